@@ -1,0 +1,15 @@
+"""Pandemic Scope: simulate pandemics on the world's air network and learn their death toll."""
+
+import os
+
+__version__ = "0.1.0"
+
+# Telemetry and chatter are off by default. The libraries read these switches on import.
+for _name, _value in {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    "GX_ANALYTICS_ENABLED": "false",
+    "DVC_NO_ANALYTICS": "1",
+    "TF_CPP_MIN_LOG_LEVEL": "3",
+}.items():
+    os.environ.setdefault(_name, _value)
