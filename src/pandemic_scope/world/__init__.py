@@ -1,0 +1,1 @@
+"""Countries, the route graph and the daily flows between them."""
