@@ -1,0 +1,1 @@
+"""Model families behind the protocol in ``family.py``, their preprocessing, and baselines."""

@@ -1,0 +1,1 @@
+"""One module for each family that can be searched, registered and served."""

@@ -1,0 +1,1 @@
+"""Great Expectations gates on each table that the pipeline makes."""

@@ -1,0 +1,1 @@
+"""The run store and the model registry. No other package imports MLflow."""
