@@ -1,0 +1,2 @@
+name: local
+threads: null # null uses every core

@@ -1,0 +1,2 @@
+# The 19 features of the thesis.
+name: thesis

@@ -1,0 +1,3 @@
+# Hydra overrides for `dvc repro`, for example: overrides: [experiment=smoke, seed=1]
+overrides:
+- experiment=smoke

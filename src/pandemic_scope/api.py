@@ -1,0 +1,118 @@
+"""The Python API. What this module defines is kept stable; the rest of the package is internal.
+
+``overrides`` are Hydra overrides, such as ``["dynamics=thesis", "seed=1"]``. They apply to the
+project that holds the working directory or, outside one, to the packaged defaults.
+"""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pandemic_scope.config.schema import Config
+from pandemic_scope.errors import UserError
+from pandemic_scope.features.sets import FeatureSet
+from pandemic_scope.models.examples import ID, TARGET
+from pandemic_scope.pipeline import forecast as _forecast
+from pandemic_scope.pipeline.configure import command_config
+from pandemic_scope.pipeline.datasets import feature_table
+from pandemic_scope.pipeline.forecast import Forecast
+from pandemic_scope.pipeline.project import Project
+from pandemic_scope.pipeline.world import configured_world
+from pandemic_scope.simulation import scenarios as _scenarios
+from pandemic_scope.simulation.given import checked_scenarios
+from pandemic_scope.simulation.simulator import Simulator
+from pandemic_scope.simulation.trajectory import Trajectory
+from pandemic_scope.simulation.window import WINDOW_COLUMNS
+from pandemic_scope.sources.counts import Counting, counts_from_frame, read_counts
+from pandemic_scope.world.files import read_world
+from pandemic_scope.world.model import World
+
+__all__ = [
+    "Forecast",
+    "Trajectory",
+    "UserError",
+    "World",
+    "compute_features",
+    "draw_scenarios",
+    "load_world",
+    "predict",
+    "simulate",
+    "trajectory",
+]
+
+
+def _config(overrides: Sequence[str]) -> Config:
+    return command_config(Project.find(required=False), overrides)
+
+
+def _simulator(world: World, config: Config) -> Simulator:
+    return Simulator(world, config.dynamics, config.closures, config.seed)
+
+
+def load_world(
+    folder: str | PathLike[str] | None = None, *, overrides: Sequence[str] = ()
+) -> World:
+    """The world in ``folder`` (countries.csv and flows.csv), or else the configured one."""
+    if folder is not None:
+        return read_world(Path(folder))
+    return configured_world(Project.find(required=False), _config(overrides))
+
+
+def draw_scenarios(world: World, n: int, *, overrides: Sequence[str] = ()) -> pd.DataFrame:
+    """The first ``n`` scenarios of the training set."""
+    config = _config(overrides)
+    return _scenarios.draw_scenarios(world, config.scenarios, config.seed, np.arange(n))
+
+
+def simulate(
+    world: World, scenarios: pd.DataFrame, *, overrides: Sequence[str] = ()
+) -> pd.DataFrame:
+    """The scenarios, in order, with their totals and their two-week windows."""
+    config, checked = _config(overrides), checked_scenarios(scenarios, world)
+    outcomes = _simulator(world, config).run(checked, config.engine.threads)
+    inputs = checked.dropna(axis=1, how="all")
+    own = scenarios.drop(columns=[*inputs, *outcomes], errors="ignore")
+    return pd.concat([inputs, own, outcomes], axis=1)
+
+
+def trajectory(world: World, *, overrides: Sequence[str] = (), **scenario: object) -> Trajectory:
+    """Every day of one scenario, given as ``origin=``, ``r0=`` and so on."""
+    checked = checked_scenarios(pd.DataFrame([scenario]), world)
+    if unknown := sorted(scenario.keys() - set(checked.columns)):
+        raise UserError(f"a scenario has no {unknown[0]}")
+    return _simulator(world, _config(overrides)).trajectories(checked)[0]
+
+
+def compute_features(
+    world: World, simulations: pd.DataFrame, *, overrides: Sequence[str] = ()
+) -> pd.DataFrame:
+    """The model inputs for what ``simulate`` returned. Rows without a window are left out."""
+    config = _config(overrides)
+    needed = [ID, TARGET, "origin", "recovery_days", "n_closed", "react_time", *WINDOW_COLUMNS]
+    if missing := [column for column in needed if column not in simulations]:
+        raise UserError(f"features need simulations with a {missing[0]} column")
+    feature_set = FeatureSet(config.features, world, config.dynamics, config.closures)
+    return feature_table(simulations, feature_set).drop(columns=[ID, TARGET])
+
+
+def predict(
+    counts: str | PathLike[str] | pd.DataFrame,
+    origin: str,
+    *,
+    recovery_days: float | None = None,
+    n_closed: int = 0,
+    react_time: int | None = None,
+    counting: Counting | None = None,
+    project: str | PathLike[str] | None = None,
+    version: int | None = None,
+    overrides: Sequence[str] = (),
+) -> Forecast:
+    """What ``pscope predict`` gives, for a file or a frame with the same columns."""
+    is_frame = isinstance(counts, pd.DataFrame)
+    daily = counts_from_frame(counts, counting) if is_frame else read_counts(Path(counts), counting)
+    question = _forecast.Question(daily, origin, recovery_days, n_closed, react_time)
+    found = Project.find(Path(project) if project else None, required=project is not None)
+    return _forecast.answer(question, found, command_config(found, overrides), version)

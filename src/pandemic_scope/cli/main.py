@@ -1,0 +1,104 @@
+"""The entry point. Commands import the library inside their functions, to keep --help fast."""
+
+import atexit
+import gc
+import json
+import logging
+import os
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+
+from pandemic_scope import __version__
+from pandemic_scope.cli import data, models, predict, project, runs, simulate, sweep
+from pandemic_scope.cli.command import Parser
+from pandemic_scope.errors import MISTAKE_FILE_VARIABLE, StageError, UserError
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="pscope",
+        description="Simulate pandemics on the world's air network, and learn their death toll.",
+        epilog="example:\n  pscope run experiment=smoke",
+    )
+    parser.add_argument("--version", action="version", version=f"pscope {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (project, simulate, predict, sweep, runs, models, data):
+        module.add_commands(commands)
+    return parser
+
+
+@contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    """Keep stdout for the result alone, whatever libraries and child processes print."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+@contextmanager
+def _logging_to_stderr() -> Iterator[None]:
+    logger, handler = logging.getLogger("pandemic_scope"), logging.StreamHandler(sys.stderr)
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.propagate = True
+
+
+def _report_mistake(message: str) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    if os.environ.get(MISTAKE_FILE_VARIABLE):
+        Path(os.environ[MISTAKE_FILE_VARIABLE]).write_text(message, encoding="utf-8")
+    return 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    arguments, overrides = parser.parse_known_args(argv)
+    arguments.overrides = overrides
+    for extra in overrides:
+        if extra.startswith("-") or not ("=" in extra or extra.startswith("~")):
+            parser.error(f"unrecognised argument {extra!r}; an override is written key=value")
+    # A batch scheduler's SIGTERM should close runs and remove drafts just as Ctrl-C does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with _logging_to_stderr(), _stdout_to_stderr():
+            result = arguments.handler(arguments)
+    except UserError as error:
+        return _report_mistake(str(error))
+    except OSError as error:
+        if error.filename is None:
+            raise
+        return _report_mistake(f"{error.filename}: {error.strerror}")
+    except StageError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("\nInterrupted. Finished work is kept: the same command carries on.", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    if output := json.dumps(result.data, allow_nan=False) if arguments.json else result.text:
+        print(output)
+    return 0
+
+
+def console() -> int:
+    """``main`` for a process of its own."""
+    # Importing TensorFlow or MLflow makes millions of objects that live until exit. Sparing them
+    # the garbage collector's attention saves seconds in each stage.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    return main()

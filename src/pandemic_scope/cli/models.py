@@ -1,0 +1,58 @@
+"""``pscope models``."""
+
+import argparse
+from typing import Any
+
+from pandemic_scope.cli.command import (
+    Result,
+    add_command,
+    project_and_config,
+    table,
+    without_overrides,
+)
+from pandemic_scope.errors import UserError
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(
+        commands,
+        "models",
+        models,
+        "list the registered models, promote one, or roll back",
+        "pscope models",
+        "pscope models promote 3",
+        "pscope models rollback",
+    )
+    parser.add_argument(
+        "words", nargs="*", metavar="ACTION", help="list, promote VERSION or rollback"
+    )
+
+
+def models(arguments: argparse.Namespace) -> Result:
+    words = without_overrides(arguments, arguments.words)
+    promotes = len(words) == 2 and words[0] == "promote" and words[1].isdecimal()
+    if not promotes and words not in ([], ["list"], ["rollback"]):
+        raise UserError(f"expected list, promote VERSION or rollback, not {' '.join(words)!r}")
+    project, config = project_and_config(arguments.overrides)
+
+    from pandemic_scope.pipeline.runs import open_registry
+
+    registry = open_registry(project, config)
+    if promotes:
+        registry.promote(int(words[1]))
+    elif words == ["rollback"]:
+        registry.roll_back()
+    versions = registry.describe()
+    champion = next((version["version"] for version in versions if version["is_champion"]), None)
+    rows = [
+        {
+            "version": f"{version['version']}{' (champion)' if version['is_champion'] else ''}",
+            "family": f"{version['family']}{' (smoke)' if version['smoke'] else ''}",
+            "features": version["features"],
+            **{name: version["metrics"].get(name) for name in ("val_r2", "val_rmse", "test_r2")},
+            **{name: version[name][:8] for name in ("data_hash", "git_commit", "run_id")},
+        }
+        for version in versions
+    ]
+    text = table(rows) if rows else "No models yet: try `pscope run`."
+    return Result({"name": registry.name, "champion": champion, "versions": versions}, text)

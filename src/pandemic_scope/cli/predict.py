@@ -1,0 +1,56 @@
+"""``pscope predict``."""
+
+import argparse
+import logging
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pandemic_scope.cli.command import Result, add_command, project_and_config
+
+log = logging.getLogger(__name__)
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(
+        commands,
+        "predict",
+        predict,
+        "predict a death toll from an outbreak's first two weeks",
+        "pscope predict examples/simulated_outbreak.csv --origin Spain",
+    )
+    add = parser.add_argument
+    add(
+        "file",
+        type=Path,
+        help="date, new_cases, new_deaths and new_recoveries, from the first case",
+    )
+    add("--origin", required=True, metavar="COUNTRY", help="where the outbreak began")
+    add("--recovery-days", type=float, metavar="DAYS", help="default: estimated from the counts")
+    add("--n-closed", type=int, default=0, metavar="N", help="busiest countries that will close")
+    add("--react-time", type=int, metavar="DAYS", help="from the two weeks' end to the closures")
+    add("--counts", choices=["daily", "cumulative"], help="for headers that do not say which")
+    add("--model-version", type=int, metavar="N", help="a registered version (default: champion)")
+
+
+def predict(arguments: argparse.Namespace) -> Result:
+    from pandemic_scope.pipeline.forecast import Question, answer
+    from pandemic_scope.reports.numbers import people
+    from pandemic_scope.sources.counts import read_counts
+
+    project, config = project_and_config(arguments.overrides, required=False)
+    counts = read_counts(arguments.file, arguments.counts)
+    question = Question(
+        counts, arguments.origin, arguments.recovery_days, arguments.n_closed, arguments.react_time
+    )
+    forecast = answer(question, project, config, arguments.model_version)
+    for warning in forecast.warnings:
+        log.warning("warning: %s", warning)
+    low, high = map(people, forecast.similar_simulations)
+    source = f"version {forecast.version}" if forecast.version else f"from {project.models}"
+    lines = [
+        f"Predicted world death toll: {people(forecast.predicted_deaths)}",
+        f"Nine in ten simulations with a like prediction ended between {low} and {high}.",
+        f"Model: {forecast.family}, {source}. It learned from simulated pandemics only.",
+    ]
+    return Result({**asdict(forecast), "trained_on": "simulations"}, "\n".join(lines))

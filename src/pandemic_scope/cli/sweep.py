@@ -1,0 +1,60 @@
+"""``pscope sweep``."""
+
+import argparse
+from typing import Any
+
+from pandemic_scope.cli.command import Result, add_command, project_and_config, table
+
+_LEADERS = 10
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(
+        commands,
+        "sweep",
+        sweep,
+        "search a family's hyperparameters, and register its best",
+        "pscope sweep model=xgboost search.trials=40 search.timeout=3600",
+        "pscope sweep --multirun model=selu features=thesis,mechanistic seed=1,2",
+    )
+    parser.add_argument("-m", "--multirun", action="store_true", help="sweep each key=a,b in turn")
+
+
+def sweep(arguments: argparse.Namespace) -> Result:
+    from pandemic_scope.config.compose import expand_multirun
+
+    jobs = expand_multirun(arguments.overrides) if arguments.multirun else [arguments.overrides]
+    # All of them first, so that a mistake in the last does not wait until morning.
+    configured = [project_and_config(overrides) for overrides in jobs]
+
+    from pandemic_scope.pipeline.sweep import sweep as run_sweep
+
+    searches = [
+        {
+            **search,
+            "overrides": [item for item in overrides if any(item not in job for job in jobs)],
+        }
+        for overrides, (project, config) in zip(jobs, configured, strict=True)
+        for search in run_sweep(project, config)
+    ]
+    best = min(searches, key=lambda search: search["best_value"])
+    return Result({**best, "searches": searches}, _describe(searches))
+
+
+def _describe(searches: list[dict[str, Any]]) -> str:
+    parts, overview = [], []
+    for search in searches:
+        name = " ".join([search["family"], *search["overrides"]])
+        rows = [
+            {**{key: value for key, value in row.items() if key != "params"}, **row["params"]}
+            for row in search["leaderboard"][:_LEADERS]
+        ]
+        rows.append({"trial": "mean", "state": "baseline", **search["baseline"]})
+        parts.append(f"{name}: the best trials, on simulated validation data\n{table(rows)}")
+        version = f"{search['version']}{' (champion)' if search['is_champion'] else ''}"
+        counts = {"trials": search["trials_complete"], "failed": search["trials_failed"]}
+        overview.append({"search": name, **counts, **search["final_model"], "version": version})
+    overview.sort(key=lambda row: row["rmse"])
+    return "\n\n".join(
+        [*parts, f"Registered, after a last fit on all training data\n{table(overview)}"]
+    )

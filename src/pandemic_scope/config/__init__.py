@@ -1,0 +1,1 @@
+"""Hydra composition, turned into typed and checked settings."""

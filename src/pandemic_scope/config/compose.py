@@ -1,0 +1,90 @@
+"""Compose conf/ and overrides with Hydra, wording its failures in one line."""
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, cast
+
+import yaml
+from hydra import compose, initialize_config_dir
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from pandemic_scope.config.schema import Config, parse_config
+from pandemic_scope.errors import UserError, suggestion
+from pandemic_scope.models.family import get_family
+
+
+def compose_config(conf: Path, overrides: Sequence[str] = ()) -> Config:
+    for override in _parse(overrides):
+        if override.is_sweep_override():
+            raise UserError(
+                f"{override.input_line!r} has several values: use pscope sweep --multirun"
+            )
+    try:
+        content = _compose(conf, overrides)
+    except MissingConfigException as error:
+        group, _, option = (error.missing_cfg_file or "").rpartition("/")
+        options = sorted(path.stem for path in (conf / group).glob("*.yaml"))
+        if not group or not options:
+            raise UserError(_one_line(error)) from None
+        raise UserError(
+            f"unknown {group} {option!r}; the options are {', '.join(options)}"
+        ) from None
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, UnicodeError) as error:
+        unknown = re.search(r"Could not override '([^']+)'", str(error))
+        if unknown:
+            hint = suggestion(unknown[1], ["experiment", *_keys(_compose(conf, []))])
+            raise UserError(f"unknown config key {unknown[1]!r}.{hint}") from None
+        raise UserError(f"cannot compose {conf}: {_one_line(error)}") from None
+    # An experiment may adjust a family that this run has not selected.
+    for family, settings in list(content.get("model", {}).items()):
+        if isinstance(settings, dict) and "tuner" not in settings and get_family(family):
+            del content["model"][family]
+    return parse_config(content)
+
+
+def expand_multirun(overrides: Sequence[str]) -> list[list[str]]:
+    """One list of overrides for each combination of ``key=a,b`` and ``key=range(...)`` values."""
+    axes = []
+    for override in _parse(overrides):
+        if not override.is_sweep_override():
+            axes.append([override.input_line])
+        elif override.is_discrete_sweep():
+            key = override.get_key_element()
+            axes.append([f"{key}={value}" for value in override.sweep_string_iterator()])
+        else:
+            raise UserError(f"{override.input_line!r} is not a list of values: write it as key=a,b")
+    return [list(combination) for combination in itertools.product(*axes)]
+
+
+def _parse(overrides: Sequence[str]) -> list[Any]:
+    parser, parsed = OverridesParser.create(), []
+    for override in overrides:
+        try:
+            parsed += parser.parse_overrides([override])
+        except HydraException:
+            raise UserError(f"cannot read {override!r} as an override: write key=value") from None
+    return parsed
+
+
+def _compose(conf: Path, overrides: Sequence[str]) -> dict[str, Any]:
+    with initialize_config_dir(str(conf.resolve()), version_base="1.3"):
+        composed = compose("config", list(overrides))
+    return cast(
+        dict[str, Any], OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
+    )
+
+
+def _keys(content: dict[str, Any], prefix: str = "") -> Iterator[str]:
+    for key, value in content.items():
+        yield f"{prefix}{key}"
+        if isinstance(value, dict):
+            yield from _keys(value, f"{prefix}{key}.")
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split("\n\n")[0].split())

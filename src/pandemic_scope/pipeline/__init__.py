@@ -1,0 +1,1 @@
+"""Stages and jobs: read the inputs, call the library, write the outputs."""

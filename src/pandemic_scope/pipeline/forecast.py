@@ -1,0 +1,97 @@
+"""Answer for one outbreak from the champion."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pandemic_scope.config.schema import Config
+from pandemic_scope.errors import UserError
+from pandemic_scope.features.observed import observed_outbreak
+from pandemic_scope.features.sets import FeatureSet
+from pandemic_scope.models.bundle import Bundle
+from pandemic_scope.pipeline.project import Project
+from pandemic_scope.simulation.given import check_limits, refuse_in
+from pandemic_scope.storage import MANIFEST
+
+
+@dataclass(frozen=True)
+class Question:
+    """An outbreak's daily counts, where it began, and the closures that are planned."""
+
+    counts: pd.DataFrame
+    origin: str
+    recovery_days: float | None = None
+    n_closed: int = 0
+    react_time: int | None = None
+
+    def __post_init__(self) -> None:
+        known = {name: getattr(self, name) for name in ("recovery_days", "n_closed", "react_time")}
+        given = pd.DataFrame([{name: value for name, value in known.items() if value is not None}])
+        check_limits(given, refuse_in(given))
+        if self.n_closed and self.react_time is None:
+            raise UserError("closing borders needs --react-time")
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A death toll from a model that learned from simulated pandemics."""
+
+    predicted_deaths: float
+    # The 5th and 95th centiles of the true toll among validation runs with a like prediction.
+    similar_simulations: tuple[float, float]
+    origin: str
+    family: str
+    version: int | None  # None when the model came from a folder and not from the registry
+    features: dict[str, float]
+    warnings: list[str]
+
+
+def find_model(project: Project, config: Config, number: int | None) -> tuple[Bundle, int | None]:
+    """The registry's champion. Without one, as after ``dvc pull``, the best model in models/."""
+    from pandemic_scope.pipeline.runs import open_registry
+    from pandemic_scope.tracking.store import RunStore
+
+    if RunStore.exists(project.home):
+        registry = open_registry(project, config)
+        version = registry.champion() if number is None else registry.version(number)
+        if version is not None:
+            return registry.bundle(version), int(version.version)
+    if number is not None:
+        raise UserError(f"there is no registry here to hold version {number}")
+    bundles = [Bundle.open(path.parent) for path in sorted(project.models.glob(f"*/{MANIFEST}"))]
+    if not bundles:
+        raise UserError("there is no trained model yet: run `pscope run` first")
+    return min(bundles, key=lambda bundle: bundle.details["validation"]["rmse"]), None
+
+
+def answer(question: Question, project: Project, config: Config, number: int | None) -> Forecast:
+    bundle, version = find_model(project, config, number)
+    details, world = bundle.details, bundle.world()
+    code = world.names.code(question.origin)
+    react_time = question.react_time
+    if react_time is None:  # it has no effect when nothing closes, so take a typical value
+        react_time = sum(details["recipe"]["scenarios"]["react_time"]) // 2
+    outbreak, warnings = observed_outbreak(
+        question.counts, code, question.recovery_days, question.n_closed, react_time
+    )
+    features = FeatureSet.from_recipe(details["recipe"], world).compute(outbreak)
+    values = {str(name): float(value) for name, value in features.iloc[0].items()}
+
+    for name, value in values.items():
+        low, high = bundle.model.scaling.training_range(name)
+        # A log is out of range exactly when its feature is.
+        if not low <= value <= high and not name.endswith("_log"):
+            warnings.append(
+                f"{name} is {value:.4g}, outside the training range of {low:.4g} to {high:.4g}: "
+                "the model has seen nothing like this outbreak"
+            )
+    if details["smoke"]:
+        warnings.append("this model comes from a smoke run, and is not fit for forecasting")
+
+    predicted = float(bundle.model.predict(features)[0])
+    bands = details["outcome_bands"]
+    _, low, high = next((band for band in bands if predicted <= band[0]), bands[-1])
+    so_far = float(outbreak.window.new_dead.sum())
+    return Forecast(
+        max(predicted, so_far), (low, high), code, bundle.model.family, version, values, warnings
+    )

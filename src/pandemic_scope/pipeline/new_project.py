@@ -1,0 +1,43 @@
+"""Make a project folder from the installed package."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import yaml
+
+from pandemic_scope.errors import UserError
+from pandemic_scope.pipeline.configure import load_config
+from pandemic_scope.pipeline.project import Project, template_folder
+from pandemic_scope.sources.starter import place_starter_data
+from pandemic_scope.storage import atomic_folder, make_folder
+
+_COPIED = [".dvc/config", ".dvcignore", ".gitignore", "conf", "data.dvc", "dvc.yaml", "examples"]
+
+
+def new_project(target: Path, overrides: list[str]) -> None:
+    """``overrides`` become the project's own, in its params.yaml."""
+    load_config(Project(template_folder()), overrides)
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise UserError(f"{target} exists and is not an empty folder")
+    if shutil.which("git") is None:
+        raise UserError("git is not installed, and DVC needs it")
+    make_folder(target)
+    # Filled in place, because ``target`` may be the working directory of the user's shell.
+    built = target / ".new"
+    with atomic_folder(built) as draft:
+        for name in _COPIED:
+            source = template_folder() / name
+            (draft / name).parent.mkdir(exist_ok=True)
+            (shutil.copytree if source.is_dir() else shutil.copyfile)(source, draft / name)
+        # Here the code is an installed release, which resolved.yaml names, and not a dependency.
+        stages = (draft / "dvc.yaml").read_text(encoding="utf-8")
+        (draft / "dvc.yaml").write_text(re.sub(r" +- src/.*\n", "", stages), encoding="utf-8")
+        (draft / ".dvc" / ".gitignore").write_text("/config.local\n/tmp\n/cache\n")
+        Project(draft).params.write_text(yaml.safe_dump({"overrides": overrides}), encoding="utf-8")
+        place_starter_data(Project(draft).raw)
+        subprocess.run(["git", "init", "--quiet"], cwd=draft, check=True)
+    for entry in list(built.iterdir()):
+        entry.rename(target / entry.name)
+    built.rmdir()

@@ -1,0 +1,64 @@
+"""The register stage: a version for each family's best, and a contest for ``champion``."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from pandemic_scope.config.schema import Config
+from pandemic_scope.errors import UserError
+from pandemic_scope.features.sets import FeatureSet
+from pandemic_scope.models.bundle import Bundle
+from pandemic_scope.models.examples import Examples
+from pandemic_scope.pipeline.datasets import feature_table, read_examples, read_simulations
+from pandemic_scope.pipeline.project import Project
+from pandemic_scope.pipeline.runs import open_store, provenance
+from pandemic_scope.scoring.metrics import score
+from pandemic_scope.storage import read_json
+from pandemic_scope.tracking.provenance import prefixed
+from pandemic_scope.tracking.registry import Registry
+from pandemic_scope.tracking.results import log_report
+from pandemic_scope.world.files import read_world
+
+
+def register_bundles(project: Project, config: Config, bundles: Iterable[Bundle]) -> dict[str, Any]:
+    """Each family's model version. Only validation data decides the champion."""
+    registry = Registry(open_store(project, config), config.tracking.model_name)
+    source, validation = provenance(project, config), read_examples(project, "validation")
+
+    def validation_rmse(bundle: Bundle) -> float:
+        examples = validation
+        if bundle.details["data_hash"] != source.tags["data_hash"]:
+            # The holder may use other features: work its own out from today's validation outbreaks.
+            world = read_world(project.data("world"))
+            own_features = FeatureSet.from_recipe(bundle.details["recipe"], world)
+            simulations = read_simulations(project.data("simulations"), "validation")
+            examples = Examples.from_frame(feature_table(simulations, own_features))
+        return score(examples.deaths, bundle.model.predict(examples.features))["rmse"]
+
+    versions = {}
+    for bundle in sorted(bundles, key=lambda bundle: bundle.details["validation"]["rmse"]):
+        version = registry.register(bundle, validation.features.head(3), source)
+        try:
+            registry.contest(version, validation_rmse)
+        except UserError as error:
+            advice = f"`pscope models promote {version.version}` would replace the champion"
+            raise UserError(f"cannot compare with the champion: {error}. {advice}") from error
+        versions[bundle.model.family] = version
+    return versions
+
+
+def register(project: Project, config: Config) -> None:
+    bundles = [Bundle.open(project.models / family) for family in config.model]
+    versions = register_bundles(project, config, bundles)
+
+    store, reports = open_store(project, config), project.reports
+    metrics = read_json(reports / "metrics.json")
+    context = {
+        **prefixed("baseline_test", metrics["baseline"]),
+        "noise_ceiling_r2": metrics["noise_ceiling_r2"],
+    }
+    for family, version in versions.items():
+        store.log(
+            version.run_id, metrics={**prefixed("test", metrics["models"][family]), **context}
+        )
+    findings = [reports / f"{name}.json" for name in ("metrics", "comparison", "refinement")]
+    log_report(store, reports / "report.html", findings, context, provenance(project, config))

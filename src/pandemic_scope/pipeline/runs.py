@@ -1,0 +1,30 @@
+"""Connect a project to its run store and registry."""
+
+from pandemic_scope.config.schema import Config
+from pandemic_scope.pipeline.configure import config_yaml
+from pandemic_scope.pipeline.datasets import data_hash
+from pandemic_scope.pipeline.project import Project
+from pandemic_scope.tracking.provenance import Provenance, git_tags
+from pandemic_scope.tracking.registry import Registry
+from pandemic_scope.tracking.store import RunStore
+
+
+def open_store(project: Project, config: Config) -> RunStore:
+    return RunStore(project.home, config.tracking.experiment)
+
+
+def open_registry(project: Project, config: Config) -> Registry:
+    return Registry(open_store(project, config), config.tracking.model_name)
+
+
+def provenance(project: Project, config: Config) -> Provenance:
+    tags = {
+        **git_tags(project.root),
+        "data_hash": data_hash(project),
+        "world": config.world.name,
+        "dynamics": config.dynamics.name,
+        "features": config.features.name,
+        "seed": str(config.seed),
+        "smoke": str(config.tracking.smoke).lower(),
+    }
+    return Provenance(config_yaml(config), tags)

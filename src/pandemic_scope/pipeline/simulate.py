@@ -1,0 +1,22 @@
+"""The simulate stage. The splits are fixed here, by id, before anything is fitted."""
+
+from pandemic_scope.config.schema import Config
+from pandemic_scope.pipeline.project import Project
+from pandemic_scope.pipeline.shards import cut_shards, write_shards
+from pandemic_scope.simulation.scenarios import FIRST_ID, Split
+
+
+def simulate(project: Project, config: Config) -> None:
+    size = config.scenarios.shard_size
+
+    def ids(split: Split) -> range:
+        return range(FIRST_ID[split], FIRST_ID[split] + getattr(config.scenarios, split))
+
+    shards = [
+        *cut_shards("train", ids("train"), size),
+        *cut_shards("validation", ids("validation"), size),
+        *cut_shards("test", ids("test"), size),
+        # The test scenarios again with fresh closure delays, to measure the noise ceiling.
+        *cut_shards("replicate", ids("test"), size, redraw_delays=True),
+    ]
+    write_shards(project, config, shards, project.data("simulations"))

@@ -1,0 +1,76 @@
+"""Search from the command line, on data built to the side of the DVC pipeline's."""
+
+import logging
+from typing import Any
+
+from pandemic_scope.config.schema import Config
+from pandemic_scope.pipeline.project import Project
+from pandemic_scope.pipeline.register import register_bundles
+from pandemic_scope.pipeline.runs import open_registry, open_store
+from pandemic_scope.pipeline.stages import DATA_STAGES, run_stage
+from pandemic_scope.pipeline.train import Searched, Trainer
+from pandemic_scope.search.trial import best_trial
+from pandemic_scope.storage import checksums, code_fingerprint, fingerprint, locked, write_text
+
+log = logging.getLogger(__name__)
+
+_DATA_SECTIONS = ("seed", "world", "dynamics", "closures", "scenarios", "features", "refine")
+_DATA_CODE = ("sources", "world", "simulation", "features", "quality", "pipeline", "models")
+
+
+def prepare_data(project: Project, config: Config) -> Project:
+    """Run the data stages and their gates, once for each distinct dataset."""
+    key = fingerprint(
+        config.plain(*_DATA_SECTIONS), checksums(project.raw), code_fingerprint(*_DATA_CODE)
+    )
+    side = project.aside(key)
+    done = side.data("done")
+    with locked(done.parent, "preparing the same data"):
+        if not done.exists():
+            for stage in DATA_STAGES:
+                run_stage(stage, side, config)
+            write_text(done, "")
+    return side
+
+
+def sweep(project: Project, config: Config) -> list[dict[str, Any]]:
+    """Search each configured family and register its best. Returns a summary of each search."""
+    open_store(project, config)  # a wrong address should stop us before the simulations
+    side = prepare_data(project, config)
+    searched = Trainer(side, config).search_all()
+    versions = register_bundles(side, config, [result.bundle for result in searched.values()])
+    champion = open_registry(project, config).champion()
+    return [
+        {
+            **_summary(family, config, result),
+            "version": int(versions[family].version),
+            "is_champion": champion is not None and champion.version == versions[family].version,
+        }
+        for family, result in searched.items()
+    ]
+
+
+def _summary(family: str, config: Config, result: Searched) -> dict[str, Any]:
+    best, states = best_trial(result.trials), [trial.state for trial in result.trials]
+    ranked = sorted(result.trials, key=lambda t: (t.state, t.metrics.get("rmse", 0)))
+    return {
+        "family": family,
+        "trials_complete": len(states) - states.count("failed"),
+        "trials_pruned": states.count("pruned"),
+        "trials_failed": states.count("failed"),
+        "best_params": best.params,
+        "best_value": best.metrics["rmse"],
+        "objective": "val_rmse",
+        "baseline": result.baseline,
+        "final_model": result.bundle.details["validation"],
+        "run_id": result.run_id,
+        "leaderboard": [
+            {
+                "trial": trial.number,
+                "state": trial.state,
+                **trial.metrics,
+                "params": {name: trial.params[name] for name in config.model[family].searched},
+            }
+            for trial in sorted(ranked, key=lambda trial: trial.state == "failed")
+        ],
+    }

@@ -1,0 +1,137 @@
+"""The train stage: search each family, then fit its best parameters on all the training data."""
+
+import logging
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pandemic_scope.config.schema import Config
+from pandemic_scope.engine import Engine, open_engine
+from pandemic_scope.errors import UserError
+from pandemic_scope.models.bundle import Bundle, save_bundle
+from pandemic_scope.models.trained import fit_model
+from pandemic_scope.pipeline.datasets import data_hash, read_examples, training_examples
+from pandemic_scope.pipeline.project import Project
+from pandemic_scope.pipeline.runs import open_store, provenance
+from pandemic_scope.reports.search_figures import search_figures
+from pandemic_scope.scoring.metrics import outcome_bands, score
+from pandemic_scope.search.driver import SearchJob, run_search
+from pandemic_scope.search.journal import Journal
+from pandemic_scope.search.trial import Trial, best_trial
+from pandemic_scope.search.with_optuna import parameter_importances
+from pandemic_scope.storage import atomic_folder, code_fingerprint, fingerprint, locked, make_folder
+from pandemic_scope.tracking.searches import track_search
+from pandemic_scope.world.files import read_world
+
+log = logging.getLogger(__name__)
+
+# Changing these carries a search on; changing anything else starts a new one.
+_BUDGET = {"trials", "timeout", "workers"}
+
+
+@dataclass(frozen=True)
+class Searched:
+    """``trials`` and ``baseline`` are scored on validation data; the baseline is the mean toll."""
+
+    trials: list[Trial]
+    baseline: dict[str, float]
+    bundle: Bundle
+    run_id: str
+
+
+class Trainer:
+    def __init__(self, project: Project, config: Config) -> None:
+        self._project, self._config = project, config
+        self._store = open_store(project, config)
+        self._train = training_examples(project)
+        self._validation = read_examples(project, "validation")
+        self._data_hash = data_hash(project)
+
+    def search_all(self) -> dict[str, Searched]:
+        with open_engine(self._config.engine, self._config.search.workers) as engine:
+            return {family: self._search(family, engine) for family in self._config.model}
+
+    def _search(self, family: str, engine: Engine) -> Searched:
+        config, settings = self._config, self._config.model[family]
+        job = SearchJob(family, settings, config.search, config.seed)
+        identity = {
+            "family": family,
+            "seed": config.seed,
+            **settings.model_dump(mode="json", exclude={"final"}),
+            **config.search.model_dump(mode="json", exclude=_BUDGET),
+        }
+        own_code = ("models/scaling.py", "models/trained.py", f"models/families/{family}.py")
+        key = fingerprint(
+            identity, self._data_hash, code_fingerprint("search", "scoring", *own_code)
+        )
+        folder = self._project.cache / "searches" / f"{family}-{key}"
+        params = {
+            name: value for name, value in identity.items() if name not in ("params", "space")
+        }
+        source = provenance(self._project, config)
+        mean_toll = np.full(len(self._validation), self._train.deaths.mean())
+        baseline = score(self._validation.deaths, mean_toll)
+
+        with (
+            locked(folder, f"the same {family} search"),
+            track_search(self._store, family, key, params, source) as tracked,
+        ):
+
+            def on_trial(trial: Trial) -> None:
+                tracked.trial(trial)
+                outcome = trial.error or f"validation R² {trial.metrics['r2']:.4f}"
+                position = f"{trial.number + 1} of {config.search.trials}"
+                log.info("%s trial %s %s: %s", family, position, trial.state, outcome)
+
+            log.info("Searching %s with %s", family, settings.tuner)
+            trials = run_search(
+                job, self._train, self._validation, Journal(folder), engine, on_trial
+            )
+            best = best_trial(trials)
+            importances = parameter_importances(settings.searched, trials, config.seed)
+            tracked.conclude(best, baseline, search_figures(family, trials, importances))
+            bundle = self._final_model(family, best, folder, key)
+        return Searched(trials, baseline, bundle, tracked.run_id)
+
+    def _final_model(self, family: str, best: Trial, folder: Path, key: str) -> Bundle:
+        config, validation = self._config, self._validation
+        params = {**best.params, **config.model[family].final}
+        world = read_world(self._project.data("world"))
+        details: dict[str, Any] = {
+            "params": params,
+            "trial_params": best.params,
+            "search_key": key,
+            "data_hash": self._data_hash,
+            "smoke": config.tracking.smoke,
+            "n_train": len(self._train),
+            "recipe": config.plain("features", "dynamics", "closures", "scenarios"),
+        }
+        target = folder / f"model-{fingerprint(details, world.fingerprint)}"
+        if target.exists():
+            try:
+                return Bundle.open(target)
+            except UserError as error:
+                log.warning("%s; fitting the model again", error)
+
+        log.info("Fitting the best %s on all %s scenarios", family, f"{len(self._train):,}")
+        arguments = (family, params, self._train, validation, config.seed, config.engine.threads)
+        model, curve = fit_model(*arguments)
+        predicted = model.predict(validation.features)
+        details |= {
+            "validation": score(validation.deaths, predicted),
+            "outcome_bands": outcome_bands(validation.deaths, predicted),
+            "curve": curve,
+        }
+        save_bundle(target, model, world, **details)
+        return Bundle.open(target)
+
+
+def train(project: Project, config: Config) -> None:
+    make_folder(project.root)
+    searched = Trainer(project, config).search_all()
+    with atomic_folder(project.models) as draft:
+        for family, result in searched.items():
+            shutil.copytree(result.bundle.folder, draft / family)
