@@ -65,7 +65,7 @@ class Batch(NamedTuple):
     trigger_deaths: Floats  # (n, 2): fire when total deaths reach [0] or a day's deaths pass [1]
     people: Floats  # (n, 4, countries)
     trigger_day: Floats  # (n,): inf until the trigger fires
-    deaths: Floats  # (n,): world total so far
+    totals: Floats  # (n, 3): everyone infected, recovered and dead so far
     still_to_come: Floats  # (n,): a pessimistic estimate of the people yet to recover or die
     daily: Floats  # (n, days, 4): world sums; ACTIVE is counted at the end of the day
     history: Floats  # (n, days, 7, countries): S, I, R, D, then the day's new I, R, D; or empty
@@ -76,6 +76,7 @@ class _Group(NamedTuple):
 
     people: tuple[Floats, ...]  # S, I, R and D
     is_open: Floats
+    ever_open: Any  # (countries,) flags: open in some lane when this call began
     closure_day: Floats
     net_infected: Floats  # today's arrivals minus departures
     net_healthy: Floats  # the same for S + _PACK * R
@@ -101,6 +102,7 @@ def _new_group(n: int) -> _Group:
     return _Group(
         people=(_aligned(n), _aligned(n), _aligned(n), _aligned(n)),
         is_open=_aligned(n),
+        ever_open=np.zeros(n, np.bool_),
         closure_day=_aligned(n),
         net_infected=_aligned(n),
         net_healthy=_aligned(n),
@@ -124,6 +126,24 @@ def _set_borders(group: _Group, day: int) -> float:
         store(group.is_open, i, 1.0 - is_closed)
         next_closure = minimum(next_closure, where(is_closed, np.inf, closure_day))
     return float(1.0 - largest(0.0 - next_closure))
+
+
+@_compiled
+def _keep_open_routes(network: Network, group: _Group, kept: Network) -> None:
+    """Copy into ``kept`` the routes between countries that are still open in some lane."""
+    for i in range(len(group.is_open)):
+        group.ever_open[i] = any_lane(load(group.is_open, i))
+    end = np.uint64(0)
+    for i in range(len(group.is_open)):
+        kept.first_route[i] = end
+        route = network.first_route[i]
+        while group.ever_open[i] and network.flow[route] > 0.0:
+            to = network.destination[route]
+            kept.destination[end], kept.flow[end] = to, network.flow[route]
+            end += np.uint64(group.ever_open[to])
+            route += np.uint64(1)
+        kept.flow[end] = 0.0
+        end += np.uint64(1)
 
 
 @_compiled
@@ -304,10 +324,11 @@ def _close_day(batch: Batch, rows: Ints, group: _Group, new: Floats, day: int) -
     for lane, row in enumerate(rows):
         for k in range(4):
             batch.daily[row, day, k] = group.today[k, lane]
-        died = group.today[NEW_DEAD, lane]
-        batch.deaths[row] += died
+        for k in range(3):
+            batch.totals[row, k] += group.today[NEW_INFECTED + k, lane]
+        died, deaths = group.today[NEW_DEAD, lane], batch.totals[row, 2]
         if batch.trigger_day[row] == np.inf and (
-            batch.deaths[row] >= batch.trigger_deaths[row, 0] or died > batch.trigger_deaths[row, 1]
+            deaths >= batch.trigger_deaths[row, 0] or died > batch.trigger_deaths[row, 1]
         ):
             batch.trigger_day[row], fired = day, True
             for i in range(countries):
@@ -332,19 +353,22 @@ def _compile() -> Callable[[Network, Batch, Ints, int, int], None]:
         _ = lanes_version
         countries = batch.people.shape[2]
         group = _new_group(countries)
+        scratch = (network.first_route.copy(), network.destination.copy(), network.flow.copy())
+        routes = Network(*scratch, network.smallest_pool, network.fewest_infected)
         new = _aligned(3 * countries if batch.history.size else 0)
         for start in range(0, len(rows), WIDTH):
             members = rows[start : start + WIDTH]
             _gather(batch, members, group)
-            borders_change = float(first_day)
+            borders_change = _set_borders(group, first_day)
+            _keep_open_routes(network, group, routes)
             for day in range(first_day, end_day):
-                stale = day >= borders_change
-                if stale:
+                stale = day == first_day or day >= borders_change
+                if day >= borders_change:
                     borders_change = _set_borders(group, day)
-                if _take_shares(network, group) or stale:
-                    _sum_steady_travel(network, group)
-                _depart(network, group)
-                _arrive_and_infect(network, group, new)
+                if _take_shares(routes, group) or stale:
+                    _sum_steady_travel(routes, group)
+                _depart(routes, group)
+                _arrive_and_infect(routes, group, new)
                 if _close_day(batch, members, group, new, day):
                     borders_change = day + 1.0
             _estimate_rest(group, end_day - first_day, batch.daily.shape[1] - end_day)

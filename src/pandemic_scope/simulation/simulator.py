@@ -24,6 +24,8 @@ TOTALS = ["total_infected", "total_recovered", "total_deceased"]
 _CHUNK = 512
 # Days between looks at who has finished. At least the window's length: see ``_outcomes``.
 _LEG = 24
+# Total cases that mark an outbreak's passage from one country to a few, to many and to all.
+_PHASES = [1e5, 1e7, 1e9]
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ class Simulator:
             trigger_deaths=np.column_stack([plan.total_deaths, plan.daily_deaths]),
             people=people,
             trigger_day=np.full(n, np.inf),
-            deaths=np.zeros(n),
+            totals=np.tile([1.0, 0.0, 0.0], (n, 1)),
             still_to_come=np.zeros(n),
             daily=np.zeros((n, days, 4)),
             history=np.zeros((n if keep_history else 0, days, 7, countries)),
@@ -99,20 +101,29 @@ class Simulator:
     def _outcomes(self, scenarios: pd.DataFrame) -> pd.DataFrame:
         batch = self._start(scenarios)
         network = build_network(self.world, self.dynamics)
-        can_stop = ~self._overdraws(batch.rates[:, 1:].sum(axis=1))
-        totals = np.zeros((len(scenarios), 3))
-        totals[:, 0] = 1
-        rows = np.arange(len(scenarios))
-        for first_day in range(0, self.dynamics.days, _LEG):
-            end_day = min(first_day + _LEG, self.dynamics.days)
-            had_a_death = batch.deaths[rows] >= 1
+        overdraws = self._overdraws(batch.rates[:, 1:].sum(axis=1))
+        n_closed, totals, days = scenarios["n_closed"].to_numpy(), batch.totals, self.dynamics.days
+        rows, last_gain = np.arange(len(scenarios)), np.zeros_like(totals)
+        for first_day in range(0, days, _LEG):
+            end_day = min(first_day + _LEG, days)
+            before = totals[rows]
             kernel.advance(network, batch, rows, first_day, end_day)
-            totals[rows] += batch.daily[rows, first_day:end_day, 1:].sum(axis=1)
-            window_open = (batch.deaths[rows] >= 1) & ~had_a_death
-            spent = batch.still_to_come[rows] < self.dynamics.tolerance * totals[rows, 0]
-            rows = rows[~(spent & can_stop[rows] & ~window_open)]
+            gain, allowance = totals[rows] - before, self.dynamics.tolerance * totals[rows, 0]
+            spent = (batch.still_to_come[rows] < allowance) & ~overdraws[rows]
+
+            # An overdrawn outbreak never ends, but settles to a trickle that can be carried on.
+            legs_left = (days - end_day) / _LEG
+            drift = np.abs(gain - last_gain[rows]).max(axis=1) * legs_left
+            settled = overdraws[rows] & (gain[:, 2] > _LEG) & (drift < allowance)
+            totals[rows[settled]] += gain[settled] * legs_left
+            last_gain[rows] = gain
+
+            window_is_open = (before[:, 2] < 1) & (totals[rows, 2] >= 1)
+            rows = rows[~(spent & ~window_is_open | settled)]
             if not len(rows):
                 break
+            # Regroup, so that lanes share untouched countries early on and closed ones later.
+            rows = rows[np.lexsort((n_closed[rows], np.digitize(totals[rows, 0], _PHASES)))]
         day_a = first_death_day(batch.daily[:, :end_day, kernel.NEW_DEAD])
         outcomes = pd.DataFrame(totals, columns=TOTALS)
         outcomes["day_a"] = day_a
