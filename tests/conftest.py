@@ -1,0 +1,56 @@
+import os
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+from pandemic_scope.config.compose import compose_config
+from pandemic_scope.sources.starter import read_starter
+from pandemic_scope.world.starter import build_starter
+from support import REPO, Cli
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60
+)
+hypothesis.settings.load_profile("seeded")
+
+MIRROR = os.environ.get("PSCOPE_DATA_MIRROR")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_the_users_stores(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("MLFLOW_TRACKING_URI", raising=False)
+        patch.setenv("PSCOPE_DATA_CACHE", str(tmp_path_factory.mktemp("data-cache")))
+        patch.setenv("DVC_SITE_CACHE_DIR", str(tmp_path_factory.mktemp("dvc-site")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def config():
+    return compose_config(REPO / "conf")
+
+
+@pytest.fixture(scope="session")
+def starter(config):
+    return build_starter(read_starter(), config.world)
+
+
+@pytest.fixture(scope="session")
+def mirror():
+    if not MIRROR or not Path(MIRROR, "openflights").is_dir():
+        pytest.skip("needs the published files: set PSCOPE_DATA_MIRROR to a folder that has them")
+    return Path(MIRROR)
+
+
+@pytest.fixture(scope="session")
+def reference(mirror):
+    folder = mirror.resolve().parent / "reference"
+    if not (folder / "thesis_outcomes.csv").is_file():
+        pytest.skip("needs the thesis's world and outcomes, in reference/ beside the mirror")
+    return folder
+
+
+@pytest.fixture
+def pscope(capfd):
+    return Cli(capfd)
