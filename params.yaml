@@ -1,3 +1,2 @@
 # Hydra overrides for `dvc repro`, for example: overrides: [experiment=smoke, seed=1]
-overrides:
-- experiment=smoke
+overrides: []
