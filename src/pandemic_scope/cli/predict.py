@@ -44,6 +44,8 @@ def predict(arguments: argparse.Namespace) -> Result:
         counts, arguments.origin, arguments.recovery_days, arguments.n_closed, arguments.react_time
     )
     forecast = answer(question, project, config, arguments.model_version)
+    for note in forecast.notes:
+        log.info("note: %s", note)
     for warning in forecast.warnings:
         log.warning("warning: %s", warning)
     low, high = map(people, forecast.similar_simulations)

@@ -82,8 +82,6 @@ def _validated(kind: Any, content: dict[str, Any], prefix: str) -> Any:
     except ValidationError as error:
         # A misspelt key is also a missing one, and the misspelling is the news.
         problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        if any("Span" in problem["loc"] for problem in problems):
-            problems = [problem for problem in problems if "Choice" not in problem["loc"]]
         problem = problems[0]
         key = prefix + _key_in(content, problem["loc"], problem["type"] == "missing")
         if problem["type"] == "extra_forbidden":

@@ -9,9 +9,6 @@ from pandemic_scope.features.outbreaks import Outbreaks
 from pandemic_scope.simulation.settings import WINDOW_DAYS
 from pandemic_scope.simulation.window import Window, first_death_day
 
-# Below this, whole-person counts are too coarse for ratios that were learned on fractional ones.
-_FEW_EVENTS = 20
-
 
 def _implied_recoveries(cases: Floats, deaths: Floats, recovery_days: float) -> Floats:
     recoveries, ill = np.zeros(len(cases)), 0.0
@@ -69,9 +66,5 @@ def observed_outbreak(
             raise UserError("nobody recovers in the window, so give --recovery-days")
         recovery_days = float(window.infected[:, :-1].sum() / window.new_recovered.sum())
         notes.append(f"the recovery time was estimated from the counts as {recovery_days:.1f} days")
-    if min(window.new_infected.sum(), window.new_dead.sum()) < _FEW_EVENTS:
-        notes.append(
-            f"with under {_FEW_EVENTS} cases or deaths in the window, rates are unreliable"
-        )
     known = (np.array([value]) for value in (recovery_days, n_closed, react_time))
     return Outbreaks(window, pd.Series([origin]), *known), notes

@@ -1,5 +1,6 @@
 """Answer for one outbreak from the champion."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -11,7 +12,11 @@ from pandemic_scope.features.sets import FeatureSet
 from pandemic_scope.models.bundle import Bundle
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.simulation.given import check_limits, refuse_in
+from pandemic_scope.simulation.window import Window
 from pandemic_scope.storage import MANIFEST
+
+# Below this, whole-person counts are too coarse for ratios that were learned on fractional ones.
+_FEW_EVENTS = 20
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,8 @@ class Forecast:
     family: str
     version: int | None  # None when the model came from a folder and not from the registry
     features: dict[str, float]
-    warnings: list[str]
+    notes: list[str]  # how the counts were used
+    warnings: list[str]  # reasons to distrust the answer
 
 
 def find_model(project: Project, config: Config, number: int | None) -> tuple[Bundle, int | None]:
@@ -71,27 +77,33 @@ def answer(question: Question, project: Project, config: Config, number: int | N
     react_time = question.react_time
     if react_time is None:  # it has no effect when nothing closes, so take a typical value
         react_time = sum(details["recipe"]["scenarios"]["react_time"]) // 2
-    outbreak, warnings = observed_outbreak(
+    outbreak, notes = observed_outbreak(
         question.counts, code, question.recovery_days, question.n_closed, react_time
     )
     features = FeatureSet.from_recipe(details["recipe"], world).compute(outbreak)
     values = {str(name): float(value) for name, value in features.iloc[0].items()}
-
-    for name, value in values.items():
-        low, high = bundle.model.scaling.training_range(name)
-        # A log is out of range exactly when its feature is.
-        if not low <= value <= high and not name.endswith("_log"):
-            warnings.append(
-                f"{name} is {value:.4g}, outside the training range of {low:.4g} to {high:.4g}: "
-                "the model has seen nothing like this outbreak"
-            )
-    if details["smoke"]:
-        warnings.append("this model comes from a smoke run, and is not fit for forecasting")
-
     predicted = float(bundle.model.predict(features)[0])
     bands = details["outcome_bands"]
     _, low, high = next((band for band in bands if predicted <= band[0]), bands[-1])
-    so_far = float(outbreak.window.new_dead.sum())
     return Forecast(
-        max(predicted, so_far), (low, high), code, bundle.model.family, version, values, warnings
+        predicted_deaths=max(predicted, float(outbreak.window.new_dead.sum())),
+        similar_simulations=(low, high),
+        origin=code,
+        family=bundle.model.family,
+        version=version,
+        features=values,
+        notes=notes,
+        warnings=list(_doubts(bundle, values, outbreak.window)),
     )
+
+
+def _doubts(bundle: Bundle, features: dict[str, float], window: Window) -> Iterator[str]:
+    for name, value in features.items():
+        low, high = bundle.model.scaling.training_range(name)
+        # A log is out of range exactly when its feature is.
+        if not low <= value <= high and not name.endswith("_log"):
+            yield f"{name} is {value:.4g}, outside the training range of {low:.4g} to {high:.4g}"
+    if min(window.new_infected.sum(), window.new_dead.sum()) < _FEW_EVENTS:
+        yield f"with under {_FEW_EVENTS} cases or deaths in the window, its rates are unreliable"
+    if bundle.details["smoke"]:
+        yield "this model comes from a smoke run, and is not fit for forecasting"

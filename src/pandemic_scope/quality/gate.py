@@ -1,5 +1,6 @@
 """Run Great Expectations suites, write Data Docs, and stop on a failure."""
 
+import html
 import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -69,9 +70,21 @@ def _context(docs: Path) -> Any:
     return gx.get_context(project_config=config, mode="ephemeral")
 
 
+def _escaped(content: Any) -> Any:
+    """Data Docs put values into the page as they are, so Great Expectations sees them escaped."""
+    if isinstance(content, pd.DataFrame):
+        text = content.select_dtypes("str")
+        return content.assign(**{c: text[c].map(html.escape, na_action="ignore") for c in text})
+    if "value_set" in content:
+        return {**content, "value_set": [html.escape(value) for value in content["value_set"]]}
+    return content
+
+
 def _check(context: Any, source: Any, suite: Suite) -> list[str]:
     expectations = [
-        getattr(gx.expectations, rule.expectation)(**rule.arguments, meta={"rule": number})
+        getattr(gx.expectations, rule.expectation)(
+            **_escaped(rule.arguments), meta={"rule": number}
+        )
         for number, rule in enumerate(suite.rules)
     ]
     if suite.name in {key.name for key in context.expectations_store.list_keys()}:
@@ -82,7 +95,7 @@ def _check(context: Any, source: Any, suite: Suite) -> list[str]:
         suite=context.suites.add(gx.ExpectationSuite(suite.name, expectations)),
     )
     outcome = context.validation_definitions.add(definition).run(
-        batch_parameters={"dataframe": suite.frame},
+        batch_parameters={"dataframe": _escaped(suite.frame)},
         result_format="SUMMARY",
         run_id=gx.RunIdentifier(run_name=suite.name),
     )

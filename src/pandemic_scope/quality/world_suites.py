@@ -29,7 +29,9 @@ def air_suites(tables: AirTables, matched: float = 1.0) -> list[Suite]:
             rules.unique("iso2"),
             rules.matches(*_ISO3),
             rules.matches("iso2", "^[A-Z]{2}$", "two capital letters"),
-            rules.matches("continent", "^(AF|AN|AS|EU|NA|OC|SA)$", "AF, AN, AS, EU, NA, OC or SA"),
+            rules.matches(
+                "continent", "^(?:AF|AN|AS|EU|NA|OC|SA)$", "AF, AN, AS, EU, NA, OC or SA"
+            ),
             rules.between("population", 1, MOST_PEOPLE),
         ),
         _suite(

@@ -92,7 +92,8 @@ def predicted_against_true(true: Floats, predictions: pd.DataFrame) -> Figure:
         x, y = true.clip(1), predictions[family].clip(lower=1)
         style = {"gridsize": 55, "bins": "log", "mincnt": 1, "linewidths": 0.2}
         figure.colorbar(linear.hexbin(x, y, **style), label="test scenarios")
-        cells = logarithmic.hexbin(x, y, xscale="log", yscale="log", **style)
+        decades = (0, np.log10(max(x.max(), y.max()))) * 2
+        cells = logarithmic.hexbin(x, y, xscale="log", yscale="log", extent=decades, **style)
         figure.colorbar(cells, label="test scenarios")
         for panel, title in ((linear, family), (logarithmic, f"{family}, log scales")):
             panel.plot([1, x.max()], [1, x.max()], color=ORANGE, linewidth=1)

@@ -11,53 +11,58 @@ from pandemic_scope.reports.style import BLUE, GREEN, GREY, ORANGE, in_people, p
 from pandemic_scope.simulation.trajectory import Trajectory
 
 _COLOURS = {"susceptible": GREY, "infected": ORANGE, "recovered": GREEN, "dead": "black"}
-_LINES = ["-", "--"]
 
 
-def _last_eventful_day(*courses: pd.DataFrame) -> int:
-    busy = (
-        course.index[course["infected"] > 1e-3 * course["infected"].max()] for course in courses
-    )
-    return min(
-        int(max((days.max() for days in busy if len(days)), default=0) * 1.1) + 10, len(courses[0])
-    )
+def _days_worth_showing(course: pd.DataFrame) -> int:
+    busy = np.flatnonzero(course["infected"] > 1e-3 * course["infected"].max())
+    return int(busy.max(initial=0) * 1.1) + 10
 
 
-def _compartments(panel: Any, course: pd.DataFrame, line: str, labelled: bool = True) -> None:
-    # Beside a whole population, a small outbreak would be flat on the axis.
-    is_small = course["susceptible"].iloc[-1] > 0.99 * course["susceptible"].iloc[0]
+def _compartments(panel: Any, course: pd.DataFrame) -> None:
+    # Beside a whole population, a small outbreak would lie flat on the axis.
+    is_small = course["susceptible"].min() > 0.9 * course["susceptible"].max()
     for name, colour in _COLOURS.items():
         if not (is_small and name == "susceptible"):
-            panel.plot(course[name], line, color=colour, label=name if labelled else None)
+            panel.plot(course[name], color=colour, label=name)
     in_people(panel.yaxis)
     panel.set(xlabel="day", ylabel="people")
 
 
-def scenario_figure(runs: Mapping[str, Trajectory], origin_name: str, title: str) -> Figure:
-    """The world, the origin and the countries infected. The first run is solid, a second dashed."""
-    figure, (world, origin, countries) = panels(3, width=4.6, height=3.9)
-    end = _last_eventful_day(*(run.world() for run in runs.values()))
-    for (label, run), line in zip(runs.items(), _LINES, strict=False):
-        _compartments(world, run.world()[:end], line, labelled=line == "-")
-        _compartments(origin, run.country(run.origin)[:end], line, labelled=False)
-        countries.plot(run.world()["countries_infected"][:end], line, color=BLUE, label=label)
-        closures = run.closure_day[np.isfinite(run.closure_day)]
-        for panel in (world, origin, countries) if len(closures) else ():
-            span = (closures.min(), closures.max() + 1)
-            name = "borders close" if panel is countries else None
-            panel.axvspan(*span, color=BLUE, alpha=0.12, linewidth=0, label=name)
-    world.set_title("World")
-    origin.set_title(origin_name, parse_math=False)
-    countries.set(title="Countries with someone infected", xlabel="day", ylim=(0, None))
-    countries.locator_params(axis="y", integer=True)
-    figure.legend(loc="outside lower center", ncols=7, frameon=False)
-    figure.suptitle(title, parse_math=False)
+def _finish(figure: Figure, title: str) -> Figure:
+    entries = {}
+    for panel in figure.axes:
+        handles, labels = panel.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=5, frameon=False)
+    figure.suptitle(title)
     return figure
+
+
+def scenario_figure(runs: Mapping[str, Trajectory], origin_name: str, title: str) -> Figure:
+    """A row for each run: the world, the origin, and the number of countries infected."""
+    figure, axes = panels(3, rows=len(runs), width=4.4, height=3.4)
+    end = max(_days_worth_showing(run.world()) for run in runs.values())
+    for row, (label, run) in enumerate(runs.items()):
+        world, origin, countries = axes[3 * row : 3 * row + 3]
+        _compartments(world, run.world()[:end])
+        _compartments(origin, run.country(run.origin)[:end])
+        countries.plot(run.world()["countries_infected"][:end], color=BLUE)
+        countries.set(xlabel="day", ylabel="countries")
+        countries.locator_params(axis="y", integer=True)
+        closures = run.closure_day[run.closure_day < end]
+        for panel, name in (
+            (world, "World"),
+            (origin, origin_name),
+            (countries, "Countries infected"),
+        ):
+            panel.set_title(f"{name}, {label}", parse_math=False)
+            if len(closures):
+                span = (closures.min(), closures.max() + 1)
+                panel.axvspan(*span, color=BLUE, alpha=0.15, linewidth=0, label="borders close")
+    return _finish(figure, title)
 
 
 def population_figure(course: pd.DataFrame, title: str) -> Figure:
     figure, (panel,) = panels(width=8, height=4.2)
-    _compartments(panel, course[: _last_eventful_day(course)], "-")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    figure.suptitle(title)
-    return figure
+    _compartments(panel, course[: _days_worth_showing(course)])
+    return _finish(figure, title)

@@ -1,8 +1,17 @@
 """Settings of a search, and of the family that it searches."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    Tag,
+    model_validator,
+)
 
 from pandemic_scope.settings import Settings
 
@@ -30,9 +39,9 @@ class Span(Settings):
         return all(isinstance(end, int) for end in (self.low, self.high, self.step or 1))
 
     def extremes(self) -> list[Any]:
-        if self.whole:
-            return [self.low, self.high]
-        return [self.low, self.high, self.low + (self.high - self.low) * 0.4321]
+        """Values that stand for the whole range when it is checked: the ends, and a fraction."""
+        inside = [] if self.whole else [self.low + (self.high - self.low) / math.pi]
+        return [self.low, self.high, *inside]
 
     def __contains__(self, value: Any) -> bool:
         steps = (value - self.low) / self.step if self.step else 0
@@ -49,13 +58,21 @@ class Choice(Settings):
         return value in self.choices
 
 
+def _kind(values: Any) -> str:
+    is_choice = isinstance(values, Choice) or (isinstance(values, dict) and "choices" in values)
+    return "Choice" if is_choice else "Span"
+
+
 Space = dict[str, Span | Choice]
+_Values = Annotated[
+    Annotated[Span, Tag("Span")] | Annotated[Choice, Tag("Choice")], Discriminator(_kind)
+]
 
 
 class FamilySettings(Settings):
     tuner: Literal["optuna", "keras_tuner"]
     params: dict[str, Any]
-    space: dict[str, Span | Choice | None]  # null takes a parameter out of the search
+    space: dict[str, _Values | None]  # null takes a parameter out of the search
     final: dict[str, Any] = Field(default_factory=dict)
 
     @property

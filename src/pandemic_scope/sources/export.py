@@ -1,18 +1,20 @@
 """Write tables that people will open in a spreadsheet."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from pandemic_scope.storage import atomic_file
 
-_FORMULA = r"^([=@]|[+-].*[^\d.,eE+-])"
+
+def _as_text(cells: Any) -> Any:
+    is_number = cells.str.fullmatch(r"[+-][\d.,]*([eE][+-]?\d+)?")
+    return cells.where(is_number | ~cells.str.match(r"[=@+-]"), "'" + cells)
 
 
 def write_csv(frame: pd.DataFrame, target: Path) -> None:
     """Write atomically, with an apostrophe before any text that would run as a formula."""
-    safe = frame.copy()
-    for column in safe.select_dtypes("str"):
-        safe[column] = safe[column].str.replace(_FORMULA, r"'\1", regex=True)
+    safe = frame.assign(**{name: _as_text(frame[name]) for name in frame.select_dtypes("str")})
     with atomic_file(target) as draft:
-        safe.to_csv(draft, index=False, lineterminator="\n")
+        safe.to_csv(draft, header=list(_as_text(safe.columns)), index=False, lineterminator="\n")

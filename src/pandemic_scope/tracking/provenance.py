@@ -6,6 +6,9 @@ from pathlib import Path
 
 from pandemic_scope import __version__
 
+# A run rewrites these, and its logged config says all that they do.
+_OF_THE_RUN = [":!params.yaml", ":!resolved.yaml", ":!dvc.lock"]
+
 
 @dataclass(frozen=True)
 class Provenance:
@@ -27,7 +30,9 @@ def git_tags(root: Path) -> dict[str, str]:
     return {
         "git_commit": commit,
         "mlflow.source.git.commit": commit,
-        "git_dirty": str(bool(git("status", "--porcelain", "--untracked-files=no"))).lower(),
+        "git_dirty": str(
+            bool(git("status", "--porcelain", "--untracked-files=no", "--", ".", *_OF_THE_RUN))
+        ).lower(),
         "pscope_version": __version__,
     }
 
