@@ -1,0 +1,114 @@
+"""The simulator's speed against the dense baseline, its scaling with threads, and with size."""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+from tabulate import tabulate
+
+from pandemic_scope.config.schema import Config
+from pandemic_scope.engine import usable_cores
+from pandemic_scope.pipeline.configure import configure, load_config, store_overrides
+from pandemic_scope.pipeline.project import Project, template_folder
+from pandemic_scope.pipeline.world import configured_world
+from pandemic_scope.simulation.dense import simulate_dense
+from pandemic_scope.simulation.scenarios import draw_scenarios
+from pandemic_scope.simulation.simulator import TOTALS, Simulator
+from pandemic_scope.world.files import read_world, save_world
+from pandemic_scope.world.model import World
+
+ROUNDS = 3
+DENSE_SCENARIOS = 10
+
+
+def speed(world: World, config: Config) -> list[dict[str, object]]:
+    """The contestants take turns, so that a busy machine slows them alike."""
+    rules = (config.dynamics, config.closures, config.seed)
+    simulator, size = Simulator(world, *rules), config.scenarios.shard_size
+    thread_counts = sorted({1, 2, usable_cores()})
+    simulator.run(draw_scenarios(world, config.scenarios, config.seed, np.arange(8)))  # compiles
+    dense_seconds, seconds, gap = 0.0, dict.fromkeys(thread_counts, 0.0), 0.0
+    for ids in np.arange(ROUNDS * size).reshape(ROUNDS, size):
+        scenarios = draw_scenarios(world, config.scenarios, config.seed, ids)
+        for threads in thread_counts:
+            start = time.perf_counter()
+            outcomes = simulator.run(scenarios, threads)
+            seconds[threads] += time.perf_counter() - start
+        for row in range(DENSE_SCENARIOS):
+            start = time.perf_counter()
+            plain = simulate_dense(world, scenarios.iloc[[row]], *rules).totals()
+            dense_seconds += time.perf_counter() - start
+            gap = max(gap, *(abs(outcomes.at[row, name] / plain[name] - 1) for name in TOTALS))
+    dense_rate = ROUNDS * DENSE_SCENARIOS / dense_seconds
+    return [
+        {
+            "dynamics": config.dynamics.name,
+            "threads": threads,
+            "scenarios/s": round(ROUNDS * size / spent),
+            "dense scenarios/s": round(dense_rate, 2),
+            "times dense": round(ROUNDS * size / spent / dense_rate),
+            "times 1 thread": round(seconds[1] / spent, 2),
+            "largest gap to dense": f"{gap:.0e}",
+        }
+        for threads, spent in seconds.items()
+    ]
+
+
+def stage_cost(world: World, default: Config, factor: int) -> dict[str, object]:
+    """Run the real simulate stage in a scratch project, watching its memory."""
+    splits = ("train", "validation", "test")
+    sizes = {split: factor * getattr(default.scenarios, split) for split in splits}
+    count = sum(sizes.values()) + sizes["test"]  # the test set is simulated twice
+    with tempfile.TemporaryDirectory() as scratch:
+        project = Project(Path(scratch))
+        shutil.copytree(template_folder() / "conf", project.root / "conf")
+        (project.root / "dvc.yaml").touch()
+        store_overrides(project, [f"scenarios.{split}={n}" for split, n in sizes.items()])
+        configure(project)
+        save_world(world, project.data("world"))
+        start, peak = time.perf_counter(), 0
+        command = [sys.executable, "-m", "pandemic_scope", "stage", "simulate"]
+        with psutil.Popen(command, cwd=scratch) as stage:
+            while stage.poll() is None:
+                peak = max(peak, stage.memory_info().rss)
+                time.sleep(0.1)
+        spent = time.perf_counter() - start
+    if stage.returncode:
+        raise subprocess.CalledProcessError(stage.returncode, command)
+    return {
+        "size": f"{factor} x default",
+        "scenarios": count,
+        "seconds": round(spent),
+        "scenarios/s": round(count / spent),
+        "peak MB": round(peak / 1e6),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--world", type=Path, help="a world folder (default: the starter world)")
+    parser.add_argument(
+        "--quick", action="store_true", help="leave out the runs of the whole stage"
+    )
+    arguments = parser.parse_args()
+    project = Project(template_folder())
+    configs = [load_config(project, [f"dynamics={name}"]) for name in ("conserving", "thesis")]
+    world = (
+        read_world(arguments.world) if arguments.world else configured_world(project, configs[0])
+    )
+    print(f"{world.size} countries, {len(world.flows)} links, {usable_cores()} cores\n", flush=True)
+    print(tabulate([row for config in configs for row in speed(world, config)], "keys"), flush=True)
+    if not arguments.quick:
+        print(
+            "\n" + tabulate([stage_cost(world, configs[0], factor) for factor in (1, 10)], "keys")
+        )
+
+
+if __name__ == "__main__":
+    main()
