@@ -14,6 +14,9 @@ hypothesis.settings.register_profile(
 )
 hypothesis.settings.load_profile("seeded")
 
+# Tests run side by side, where OpenMP threads that spin while they wait would starve each other.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
 MIRROR = os.environ.get("PSCOPE_DATA_MIRROR")
 
 

@@ -126,3 +126,24 @@ class Cli:
         status, output = self._call(arguments)
         assert (status, output.out) == (2, ""), output.err
         return output.err
+
+
+def store_of(root):
+    """A plain MLflow client and all its runs. Unlike ``pscope``, it tidies nothing on opening."""
+    from mlflow import MlflowClient
+
+    uri = root if isinstance(root, str) else f"sqlite:///{root}/mlflow.db"
+    client = MlflowClient(uri, registry_uri=uri)
+    return client, client.search_runs(
+        [client.get_experiment_by_name("pandemic-scope").experiment_id]
+    )
+
+
+def of_kind(runs, kind):
+    return [run for run in runs if run.data.tags["kind"] == kind]
+
+
+def edit(path, old, new):
+    text = path.read_text()
+    assert old in text
+    path.write_text(text.replace(old, new, 1))
