@@ -15,8 +15,8 @@ class StageError(RuntimeError):
     """The pipeline failed, and has already said why."""
 
 
-def suggestion(wrong: str, choices: Iterable[str]) -> str:
+def suggestion(wrong: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
     """A sentence offering the closest choice, or nothing when none is close."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    close = difflib.get_close_matches(wrong.casefold(), by_folded, n=1)
+    close = difflib.get_close_matches(wrong.casefold(), by_folded, n=1, cutoff=cutoff)
     return f" Did you mean {by_folded[close[0]]!r}?" if close else ""

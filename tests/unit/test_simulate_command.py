@@ -6,8 +6,10 @@ import pytest
 
 from pandemic_scope import api
 from pandemic_scope.cli.main import build_parser
+from pandemic_scope.simulation.given import scenarios_from_table
 from pandemic_scope.simulation.simulator import TOTALS
-from support import EXAMPLE, REPO, run
+from pandemic_scope.sources.table import read_table
+from support import EXAMPLE, REPO, run, small_world
 
 
 @pytest.fixture(autouse=True)
@@ -106,3 +108,11 @@ def test_predict_says_what_to_run_first(pscope):
 def test_init_refuses_a_folder_that_holds_something(pscope, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     assert "not an empty folder" in pscope.error("init", ".")
+
+
+def test_a_misspelt_optional_column_draws_a_warning(tmp_path, caplog):
+    (tmp_path / "in.csv").write_text(
+        "origin,r0,recovery_days,mortality_rate,n_close\nCAX,3,9,.1,2\n"
+    )
+    scenarios_from_table(read_table(tmp_path / "in.csv", ["origin"]), small_world())
+    assert "n_close is only passed through. Did you mean 'n_closed'?" in caplog.text

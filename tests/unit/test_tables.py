@@ -45,6 +45,7 @@ SAME_TABLE = {
     "utf-16": spelled(separator="\t").encode("utf-16"),
     "utf-16 without a mark": CLEAN.encode("utf-16-le"),
     "code page": f"Épidémie\n{CLEAN}".encode("cp1252"),
+    "pasted with its fence": f"```csv\n{CLEAN}```\n",
     "windows lines": CLEAN.replace("\n", "\r\n"),
     "old mac lines": CLEAN.replace("\n", "\r"),
     "title and blank rows": "Counts, by day\n\n" + CLEAN.replace("\n", "\n,,\n"),
@@ -137,3 +138,9 @@ def test_exported_text_cannot_run_as_a_formula(tmp_path):
     )
     expected = ["'=h", "'=1+1", "'@x", "'+cmd|x", "'-1+1", "-2.5", "a"]
     assert (tmp_path / "out.csv").read_text().split() == expected
+
+
+def test_a_stray_byte_does_not_garble_the_rest(saved, caplog):
+    content = "name\nCuraçao\n".encode() + "Réunion\n".encode("cp1252")
+    assert read_table(saved(content), ["name"]).cells["name"].tolist() == ["Curaçao", "Réunion"]
+    assert "Windows-1252" in caplog.text

@@ -14,7 +14,7 @@ _WORLD = "world"
 
 @dataclass(frozen=True)
 class Bundle:
-    """``details`` is the manifest: see docs/formats.md for its keys."""
+    """``details`` is the manifest: see docs/architecture.md for its keys."""
 
     folder: Path
     model: TrainedModel

@@ -12,7 +12,7 @@ from pandemic_scope.config.schema import Config
 from pandemic_scope.engine import Engine, open_engine
 from pandemic_scope.errors import UserError
 from pandemic_scope.models.bundle import Bundle, save_bundle
-from pandemic_scope.models.trained import fit_model
+from pandemic_scope.models.trained import TrainedModel, fit_model
 from pandemic_scope.pipeline.datasets import data_hash, read_examples, training_examples
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.runs import open_store, provenance
@@ -97,7 +97,7 @@ class Trainer:
         return Searched(trials, baseline, bundle, tracked.run_id)
 
     def _final_model(self, family: str, best: Trial, folder: Path, key: str) -> Bundle:
-        config, validation = self._config, self._validation
+        config = self._config
         params = {**best.params, **config.model[family].final}
         world = read_world(self._project.data("world"))
         details: dict[str, Any] = {
@@ -117,16 +117,26 @@ class Trainer:
                 log.warning("%s; fitting the model again", error)
 
         log.info("Fitting the best %s on all %s scenarios", family, f"{len(self._train):,}")
+        model, found = self._fit(family, params)
+        # A longer fit can diverge where the short trial did not.
+        if found["validation"]["rmse"] > best.metrics["rmse"] and params != best.params:
+            log.info("That is worse than the best trial, so fitting the trial's own parameters too")
+            fits = ((model, found), self._fit(family, best.params))
+            model, found = min(fits, key=lambda fit: fit[1]["validation"]["rmse"])
+        save_bundle(target, model, world, **details | found)
+        return Bundle.open(target)
+
+    def _fit(self, family: str, params: dict[str, Any]) -> tuple[TrainedModel, dict[str, Any]]:
+        config, validation = self._config, self._validation
         arguments = (family, params, self._train, validation, config.seed, config.engine.threads)
         model, curve = fit_model(*arguments)
         predicted = model.predict(validation.features)
-        details |= {
+        return model, {
+            "params": params,
             "validation": score(validation.deaths, predicted),
             "outcome_bands": outcome_bands(validation.deaths, predicted),
             "curve": curve,
         }
-        save_bundle(target, model, world, **details)
-        return Bundle.open(target)
 
 
 def train(project: Project, config: Config) -> None:

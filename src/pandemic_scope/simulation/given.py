@@ -1,14 +1,17 @@
 """Check scenarios that a user wrote, in a file, a frame or flags."""
 
+import logging
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from pandemic_scope.errors import UserError
+from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.simulation.settings import MAX_R0
 from pandemic_scope.sources.table import Table
 from pandemic_scope.world.model import World
+
+log = logging.getLogger(__name__)
 
 REQUIRED = ["origin", "r0", "recovery_days", "mortality_rate"]
 
@@ -80,6 +83,9 @@ def checked_scenarios(
 
 def scenarios_from_table(table: Table, world: World) -> pd.DataFrame:
     numeric = [column for column in LIMITS if column in table.cells]
+    for column in table.cells.columns.difference(list(LIMITS)):
+        if hint := suggestion(column, set(LIMITS) - {*numeric, "scenario"}, cutoff=0.75):
+            log.warning("%s: column %s is only passed through.%s", table.path, column, hint)
     # A scenario column that holds labels is the user's own, and only passes through.
     if "scenario" in numeric and not table.cells["scenario"].str.fullmatch(r"\d+").all():
         numeric.remove("scenario")

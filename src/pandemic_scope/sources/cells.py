@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -22,6 +23,15 @@ DELIMITERS = ",;\t|"
 
 # Each row with its line number in the file.
 Rows = Iterator[tuple[int, list[str]]]
+
+_AS_WINDOWS_1252 = "pandemic_scope.cp1252"
+
+
+def _stray_bytes(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS_1252, _stray_bytes)
 
 
 def readings(path: Path) -> Iterator[tuple[str, Rows]]:
@@ -67,9 +77,9 @@ def _decode(path: Path, content: bytes) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode("utf-8", errors=_AS_WINDOWS_1252)
         if "\0" not in text:
-            log.warning("%s is not UTF-8, so its accented letters were read as Windows-1252", path)
+            log.warning("%s has bytes that are not UTF-8, which were read as Windows-1252", path)
     if "\0" in text:
         raise UserError(f"{path} is not a table: save it as CSV, TSV, Parquet or xlsx")
     return text.lstrip("\ufeff").rstrip("\x1a")

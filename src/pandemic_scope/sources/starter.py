@@ -42,6 +42,9 @@ def read_starter_file(folder: Path, name: str) -> pd.DataFrame:
     text, numeric = _COLUMNS[name]
     table = read_table(folder / name, [*text, *numeric])
     frame = table.cells[text].replace("", None)
+    for column in text:
+        if column != "name":
+            frame[column] = frame[column].str.upper()
     if numeric:
         frame = frame.join(table.numbers(numeric, counts=[c for c in numeric if c == "population"]))
     frame.attrs["file"] = str(folder / name)

@@ -144,7 +144,7 @@ def _body(path: Path, header: list[str], rows: Rows) -> pd.DataFrame:
                 f"{path}, line {line}: {len(row)} cells under a header of {width}; "
                 "put quotes round any value that holds the separator"
             )
-        if any(row):
+        if any(row) and row != ["```"]:  # the fence that comes along with pasted text
             body[line] = row[:width] + [""] * (width - len(row))
     if not body:
         raise UserError(f"{path} has a header but no rows")

@@ -30,7 +30,8 @@ def read_world(folder: Path) -> World:
 
     countries = nations.cells[["code", "name"]].join(nations.numbers(_VOLUMES, counts=_VOLUMES))
     countries["code"] = countries["code"].str.upper()
-    nations.refuse("code", countries["code"] == "", "is not a code")
+    for column in ("code", "name"):
+        nations.refuse(column, countries[column] == "", f"is not a country's {column}")
     nations.refuse("code", countries["code"].duplicated(), "appears twice")
     _at_least(nations, countries, {"population": 1, "arrivals": 0, "departures": 0})
 
