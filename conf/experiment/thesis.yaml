@@ -6,4 +6,6 @@ defaults:
 
 scenarios: { train: 450000, validation: 50000, test: 120000 }
 refine: { scenarios: 50000 }
+search: { trials: 8 }
+model: { selu: { final: { epochs: 60 } } }
 compare: { rows: 45000, svr_rows: 10000, learning_curve: [2000, 8000] }

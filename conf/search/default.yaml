@@ -1,4 +1,4 @@
-trials: 8 # in total for each family, counting those of earlier runs of the same search
+trials: 6 # in total for each family, counting those of earlier runs of the same search
 timeout: null # seconds after which this command starts no new trial of a family
 workers: null # trials at once; above 1 they run on Dask workers
 sampler: bayesian # TPE in Optuna, a Gaussian process in Keras Tuner; or random

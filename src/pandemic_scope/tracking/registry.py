@@ -2,6 +2,7 @@
 
 import json
 import logging
+import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -67,14 +68,17 @@ class Registry:
 
     def bundle(self, version: Any) -> Bundle:
         """Read in place from a local store; otherwise from a copy downloaded once."""
-        folder = Path(version.source.removeprefix("file://")) / BUNDLE_PATH
-        if "://" in version.source.removeprefix("file://") or version.source.startswith("mlflow-"):
-            copy = self._store.home / ".pscope" / "downloads" / version.run_id
-            if not copy.exists():
-                with atomic_folder(copy) as draft:
-                    self._client.download_artifacts(version.run_id, f"model/{BUNDLE_PATH}", draft)
-            folder = copy / "model" / BUNDLE_PATH
-        return Bundle.open(folder)
+        source = version.source.removeprefix("file://")
+        if Path(source).is_absolute():
+            return Bundle.open(Path(source, BUNDLE_PATH))
+        copy = self._store.home / ".pscope" / "downloads" / version.run_id
+        if not copy.exists():
+            with tempfile.TemporaryDirectory() as scratch, atomic_folder(copy) as draft:
+                got = self._client.download_artifacts(
+                    version.run_id, f"model/{BUNDLE_PATH}", scratch
+                )
+                shutil.copytree(got, draft, dirs_exist_ok=True)
+        return Bundle.open(copy)
 
     def register(self, bundle: Bundle, example: pd.DataFrame, provenance: Provenance) -> Any:
         """The version that holds this bundle, made now if there is none."""
