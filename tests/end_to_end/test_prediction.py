@@ -1,0 +1,120 @@
+"""Using the smoke run's models: from the command line, from Python, and through MLflow."""
+
+import json
+import sys
+import urllib.error
+import urllib.request
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pandemic_scope import api
+from pandemic_scope.models.bundle import Bundle
+from support import EXAMPLE, free_port, is_listening, run, store_of, wait_until
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("smoke")]
+
+PREDICT = ("predict", EXAMPLE, "--origin", "Spain")
+
+
+@pytest.fixture(scope="module")
+def features(smoke):
+    return pd.read_parquet(smoke[0] / "data/features/test.parquet").iloc[:20, 1:-1]
+
+
+def version_of(root, family):
+    versions = store_of(root)[0].search_model_versions()
+    return next(version for version in versions if version.tags["family"] == family)
+
+
+def test_the_example_is_predicted_near_its_simulated_toll(trained, pscope):
+    answer = pscope.json(*PREDICT)
+    disease = {"r0": 6, "recovery_days": 12, "mortality_rate": 0.04}
+    truth = api.trajectory(api.load_world(), origin="Spain", **disease).totals()["total_deceased"]
+    assert answer["predicted_deaths"] == pytest.approx(truth, rel=0.4)
+    assert not any("outside" in warning for warning in answer["warnings"])
+    assert "simulated" in pscope.text(*PREDICT)
+    assert api.predict(pd.read_csv(EXAMPLE), "ESP").predicted_deaths == answer["predicted_deaths"]
+    assert "Did you mean 'Spain'?" in pscope.error("predict", EXAMPLE, "--origin", "Spian")
+
+
+def test_an_outbreak_milder_than_any_simulated_draws_a_warning(trained):
+    counts = pd.read_csv(EXAMPLE)
+    counts[["new_cases", "new_recoveries"]] *= 200
+    assert any("mort_pow_1 is" in warning for warning in api.predict(counts, "Spain").warnings)
+
+
+def test_prediction_follows_promotion_and_rollback(trained, pscope):
+    first = pscope.json(*PREDICT)
+    other = 3 - first["version"]
+    assert pscope.json("models", "promote", other)["champion"] == other
+    assert pscope.json(*PREDICT)["family"] != first["family"]
+    assert pscope.json(*PREDICT, "--model-version", first["version"]) == first
+    assert f"{first['version']} (champion)" in pscope.text("models", "rollback")
+
+
+def test_prediction_and_the_store_survive_a_move(trained, pscope, tmp_path, monkeypatch):
+    before = pscope.json(*PREDICT)
+    moved = trained.rename(tmp_path / "moved elsewhere")
+    monkeypatch.chdir(moved / "conf")
+    assert pscope.json(*PREDICT) == before
+    for stored in store_of(moved)[1]:
+        assert Path(stored.info.artifact_uri).is_relative_to(moved)
+
+
+def test_a_truncated_model_file_is_named(trained, pscope):
+    for weights in (*trained.glob("mlruns/**/weights.npz"), *trained.glob("mlruns/**/booster.ubj")):
+        weights.write_bytes(weights.read_bytes()[:500])
+    assert "is damaged" in pscope.error(*PREDICT)
+
+
+def test_runs_are_listed_and_compared(trained, pscope):
+    trials = pscope.json("runs", "--kind", "trial", "--best")["runs"]
+    errors = [trial["metrics"]["val_rmse"] for trial in trials]
+    assert (len(errors), errors) == (4, sorted(errors))
+    assert "xgboost search" in pscope.text("runs")
+    assert "val_r2" in pscope.text("runs", *(trial["id"][:8] for trial in trials[:2]))
+    assert "no runs have an id" in pscope.error("runs", "zzz")
+
+
+@pytest.mark.parametrize("family", ["xgboost", "selu"])
+def test_a_fresh_process_loads_the_model_without_the_package(family, smoke, features, tmp_path):
+    features.to_parquet(tmp_path / "features.parquet")
+    script = f"""
+import sys, mlflow, pandas
+sys.path = [entry for entry in sys.path if not entry.endswith("src")]
+model = mlflow.pyfunc.load_model("models:/death-toll/{version_of(smoke[0], family).version}")
+assert "library" in sys.modules["pandemic_scope"].__file__
+print(model.predict(pandas.read_parquet(sys.argv[1])).tolist())
+"""
+    done = run(sys.executable, "-B", "-c", script, tmp_path / "features.parquet", cwd=smoke[0])
+    expected = Bundle.open(smoke[0] / "models" / family).model.predict(features)
+    np.testing.assert_allclose(json.loads(done.stdout), expected)
+
+
+@pytest.mark.parametrize("family", ["xgboost", "selu"])
+def test_served_predictions_equal_those_in_process(family, smoke, features, start):
+    port, uri = free_port(), f"models:/death-toll/{version_of(smoke[0], family).version}"
+    serve = ("mlflow", "models", "serve", "-m", uri, "--env-manager", "local", "--port", port)
+    server = start(*serve, cwd=smoke[0])
+    wait_until(lambda: is_listening(port), server)
+
+    def ask(rows):
+        body = json.dumps({"dataframe_records": rows}).encode()
+        headers = {"Content-Type": "application/json"}
+        request = urllib.request.Request(f"http://127.0.0.1:{port}/invocations", body, headers)
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
+            return json.load(reply)["predictions"]
+
+    rows = features.to_dict("records")
+    expected = Bundle.open(smoke[0] / "models" / family).model.predict(features)
+    np.testing.assert_allclose(ask(rows), expected)
+    assert ask([{**rows[0], "n_closed": int(rows[0]["n_closed"])}]) == pytest.approx(expected[:1])
+    without_degree = {name: value for name, value in rows[0].items() if name != "degree"}
+    for malformed in (without_degree, {**rows[0], "degree": None}, {**rows[0], "degree": "high"}):
+        with pytest.raises(urllib.error.HTTPError) as raised:
+            ask([malformed])
+        assert raised.value.code == 400
+        assert "degree" in raised.value.read().decode()
