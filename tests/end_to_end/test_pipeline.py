@@ -114,7 +114,7 @@ def test_editing_the_kernel_reruns_simulation(trained):
     shard = trained / "data/simulations/train-00000.parquet"
     before = pd.read_parquet(shard)["total_deceased"]
     edit(
-        trained / "src/pandemic_scope/simulation/kernel.py",
+        trained / "src/pandemic_scope/simulation/kernel/disease.py",
         "omega * before",
         "omega * before * 0.9",
     )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.arrays import Floats
-from pandemic_scope.simulation.kernel import Network
+from pandemic_scope.simulation.kernel.state import Network
 from pandemic_scope.simulation.settings import Dynamics
 from pandemic_scope.world.model import World
 

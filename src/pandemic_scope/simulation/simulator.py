@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.arrays import Floats
-from pandemic_scope.simulation import kernel
 from pandemic_scope.simulation.closures import plan_closures
 from pandemic_scope.simulation.dynamics import build_network, daily_rates
+from pandemic_scope.simulation.kernel.loop import advance
+from pandemic_scope.simulation.kernel.state import INFECTED, NEW_DEAD, SUSCEPTIBLE, Batch
 from pandemic_scope.simulation.settings import Closures, Dynamics
 from pandemic_scope.simulation.trajectory import Trajectory
 from pandemic_scope.simulation.window import Window, first_death_day
@@ -65,7 +66,7 @@ class Simulator:
         """Every day of every country, with no early exit. About 10 MB a scenario."""
         batch = self._start(scenarios, keep_history=True)
         network = build_network(self.world, self.dynamics)
-        kernel.advance(network, batch, np.arange(len(scenarios)), 0, self.dynamics.days)
+        advance(network, batch, np.arange(len(scenarios)), 0, self.dynamics.days)
         closure_days = batch.trigger_day[:, None] + batch.closure_delay
         return [
             Trajectory(self.world.codes, origin, history, closure_day)
@@ -78,15 +79,15 @@ class Simulator:
         """Where I can turn negative. Negative travellers then make new cases until the last day."""
         return (removal > 1) & (self.dynamics.name == "thesis")
 
-    def _start(self, scenarios: pd.DataFrame, keep_history: bool = False) -> kernel.Batch:
+    def _start(self, scenarios: pd.DataFrame, keep_history: bool = False) -> Batch:
         n, days, countries = len(scenarios), self.dynamics.days, self.world.size
         origin = self.world.positions(scenarios["origin"])
         people = np.zeros((n, 4, countries))
-        people[:, kernel.SUSCEPTIBLE] = self.world.population
-        people[np.arange(n), kernel.SUSCEPTIBLE, origin] -= 1
-        people[np.arange(n), kernel.INFECTED, origin] = 1
+        people[:, SUSCEPTIBLE] = self.world.population
+        people[np.arange(n), SUSCEPTIBLE, origin] -= 1
+        people[np.arange(n), INFECTED, origin] = 1
         plan = plan_closures(self.world, scenarios, self.closures, self.seed, self.redraw_delays)
-        return kernel.Batch(
+        return Batch(
             rates=np.ascontiguousarray(daily_rates(scenarios, self.dynamics)),
             closure_delay=np.ascontiguousarray(plan.delay),
             trigger_deaths=np.column_stack([plan.total_deaths, plan.daily_deaths]),
@@ -107,7 +108,7 @@ class Simulator:
         for first_day in range(0, days, _LEG):
             end_day = min(first_day + _LEG, days)
             before = totals[rows]
-            kernel.advance(network, batch, rows, first_day, end_day)
+            advance(network, batch, rows, first_day, end_day)
             gain, allowance = totals[rows] - before, self.dynamics.tolerance * totals[rows, 0]
             spent = (batch.still_to_come[rows] < allowance) & ~overdraws[rows]
 
@@ -124,7 +125,7 @@ class Simulator:
                 break
             # Regroup, so that lanes share untouched countries early on and closed ones later.
             rows = rows[np.lexsort((n_closed[rows], np.digitize(totals[rows, 0], _PHASES)))]
-        day_a = first_death_day(batch.daily[:, :end_day, kernel.NEW_DEAD])
+        day_a = first_death_day(batch.daily[:, :end_day, NEW_DEAD])
         outcomes = pd.DataFrame(totals, columns=TOTALS)
         outcomes["day_a"] = day_a
         outcomes["final_population"] = batch.people.sum(axis=(1, 2))
