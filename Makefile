@@ -13,7 +13,7 @@ run: install
 	$(BIN)/pscope run $(ARGS)
 
 ## test: all tests; pass pytest options as ARGS='-m "not slow"'
-test: $(INSTALLED)
+test: install
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
 ## lint: style, types and import rules

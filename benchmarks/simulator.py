@@ -25,6 +25,7 @@ from pandemic_scope.world.model import World
 
 ROUNDS = 3
 DENSE_SCENARIOS = 10
+ACCURACY_SCENARIOS = 30_000
 
 
 def speed(world: World, config: Config) -> list[dict[str, object]]:
@@ -58,6 +59,24 @@ def speed(world: World, config: Config) -> list[dict[str, object]]:
         }
         for threads, spent in seconds.items()
     ]
+
+
+def stopping_error(world: World, config: Config) -> dict[str, object]:
+    """How far stopping early moves the totals from those of all the days."""
+    scenarios = draw_scenarios(world, config.scenarios, config.seed, np.arange(ACCURACY_SCENARIOS))
+    quick, full = (
+        Simulator(world, dynamics, config.closures, config.seed).run(scenarios)[TOTALS]
+        for dynamics in (config.dynamics, config.dynamics.model_copy(update={"tolerance": 0}))
+    )
+    errors = (quick / full - 1).abs().max(axis=1)
+    return {
+        "dynamics": config.dynamics.name,
+        "scenarios": len(errors),
+        "median error": f"{errors.median():.1e}",
+        "99th centile": f"{errors.quantile(0.99):.1e}",
+        "largest": f"{errors.max():.1e}",
+        "over 1e-4": int((errors > 1e-4).sum()),
+    }
 
 
 def stage_cost(world: World, default: Config, factor: int) -> dict[str, object]:
@@ -104,6 +123,9 @@ def main() -> None:
     )
     print(f"{world.size} countries, {len(world.flows)} links, {usable_cores()} cores\n", flush=True)
     print(tabulate([row for config in configs for row in speed(world, config)], "keys"), flush=True)
+    print(
+        "\n" + tabulate([stopping_error(world, config) for config in configs], "keys"), flush=True
+    )
     if not arguments.quick:
         print(
             "\n" + tabulate([stage_cost(world, configs[0], factor) for factor in (1, 10)], "keys")

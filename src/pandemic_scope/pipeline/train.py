@@ -1,5 +1,6 @@
 """The train stage: search each family, then fit its best parameters on all the training data."""
 
+import itertools
 import logging
 import shutil
 from dataclasses import dataclass
@@ -79,12 +80,13 @@ class Trainer:
             locked(folder, f"the same {family} search"),
             track_search(self._store, family, key, params, source) as tracked,
         ):
+            counter = itertools.count(1)
 
             def on_trial(trial: Trial) -> None:
                 tracked.trial(trial)
                 outcome = trial.error or f"validation R² {trial.metrics['r2']:.4f}"
-                position = f"{trial.number + 1} of {config.search.trials}"
-                log.info("%s trial %s %s: %s", family, position, trial.state, outcome)
+                done = f"[{next(counter)}/{config.search.trials}]"
+                log.info("%s %s trial %d %s: %s", done, family, trial.number, trial.state, outcome)
 
             log.info("Searching %s with %s", family, settings.tuner)
             trials = run_search(

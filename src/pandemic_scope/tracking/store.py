@@ -78,25 +78,17 @@ class RunStore:
         started: float | None = None,
     ) -> Iterator[str]:
         """A new run, or the run ``reopen``, that ends as FINISHED, FAILED or KILLED."""
-        process = psutil.Process()
-        tags = {**tags, _OWNER: f"{socket.gethostname()} {process.pid} {process.create_time():.0f}"}
-        if reopen:
-            run_id = reopen
-            self.tag(run_id, tags)
-            self.client.update_run(run_id, status="RUNNING")
-        else:
-            text = {key: str(value) for key, value in tags.items()}
-            start_time = int((started or time.time()) * 1000)
-            run_id = self.client.create_run(self.experiment_id, start_time, text, name).info.run_id
-        status = "KILLED"
-        try:
-            yield run_id
-            status = "FINISHED"
-        except Exception:
-            status = "FAILED"
-            raise
-        finally:
-            self.client.set_terminated(run_id, status)
+        with explaining_failures(self.uri):
+            run_id = self._begin(name, tags, reopen, started or time.time())
+            status = "KILLED"
+            try:
+                yield run_id
+                status = "FINISHED"
+            except Exception:
+                status = "FAILED"
+                raise
+            finally:
+                self.client.set_terminated(run_id, status)
 
     def tag(self, run_id: str, tags: Mapping[str, Any]) -> None:
         for key, value in tags.items():
@@ -116,6 +108,18 @@ class RunStore:
             [Metric(name, y, now, x) for name, points in series.items() for x, y in points.items()],
             [Param(name, str(value)) for name, value in (params or {}).items()],
         )
+
+    def _begin(self, name: str, tags: Mapping[str, Any], reopen: str | None, started: float) -> str:
+        process = psutil.Process()
+        text = {key: str(value) for key, value in tags.items()}
+        text[_OWNER] = f"{socket.gethostname()} {process.pid} {process.create_time():.0f}"
+        if reopen is None:
+            return self.client.create_run(
+                self.experiment_id, int(started * 1000), text, name
+            ).info.run_id
+        self.tag(reopen, text)
+        self.client.update_run(reopen, status="RUNNING")
+        return reopen
 
     def _search(self, query: str) -> list[Any]:
         runs, token = [], None

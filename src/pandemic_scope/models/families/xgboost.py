@@ -53,11 +53,9 @@ def fit(params: Params, fitting: Fitting) -> Trees:
             errors = (evals_log[split]["rmse"][-1] for split in ("train", "validation"))
             return (epoch + 1) % _REPORT_EVERY == 0 and fitting.report(epoch + 1, *errors)
 
-    binning: dict[str, Any] = {"max_bin": params.max_bin, "nthread": fitting.threads}
-    train = xgb.QuantileDMatrix(fitting.x, fitting.y, **binning)
-    validation = xgb.QuantileDMatrix(
-        fitting.x_validation, fitting.y_validation, ref=train, **binning
-    )
+    # Not QuantileDMatrix: it calls back into Python from C, where a Ctrl-C would be lost.
+    train = xgb.DMatrix(fitting.x, fitting.y, nthread=fitting.threads)
+    validation = xgb.DMatrix(fitting.x_validation, fitting.y_validation, nthread=fitting.threads)
     booster = xgb.train(
         {
             **params.model_dump(exclude={"rounds", "patience"}),
