@@ -17,5 +17,5 @@ space:
 
 # Changes for the last fit, of the best trial's parameters on all training rows.
 final:
-  epochs: 40
+  epochs: 20
   patience: 20
