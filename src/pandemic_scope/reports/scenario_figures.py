@@ -11,6 +11,7 @@ from pandemic_scope.reports.style import BLUE, GREEN, GREY, ORANGE, in_people, p
 from pandemic_scope.simulation.trajectory import Trajectory
 
 _COLOURS = {"susceptible": GREY, "infected": ORANGE, "recovered": GREEN, "dead": "black"}
+_LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 5, "frameon": False}
 
 
 def _days_worth_showing(course: pd.DataFrame) -> int:
@@ -29,11 +30,11 @@ def _compartments(panel: Any, course: pd.DataFrame) -> None:
 
 
 def _finish(figure: Figure, title: str) -> Figure:
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in figure.axes:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=5, frameon=False)
+    figure.legend(handles=entries.values(), **_LEGEND)
     figure.suptitle(title)
     return figure
 
