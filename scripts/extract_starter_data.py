@@ -1,7 +1,7 @@
 """Rebuild the starter tables from their sources.
 
-    pip download --no-deps graph-notebook==5.3.0 -d /tmp/wheel
-    python scripts/extract_starter_data.py /tmp/wheel/graph_notebook-5.3.0-py3-none-any.whl
+    pip download --no-deps graph-notebook==5.3.0 -d dist
+    python scripts/extract_starter_data.py dist/graph_notebook-5.3.0-py3-none-any.whl
 
 Afterwards copy the tables to data/raw and run `dvc commit data.dvc`.
 """
