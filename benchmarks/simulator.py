@@ -19,7 +19,8 @@ from pandemic_scope.pipeline.project import Project, template_folder
 from pandemic_scope.pipeline.world import configured_world
 from pandemic_scope.simulation.dense import simulate_dense
 from pandemic_scope.simulation.scenarios import draw_scenarios
-from pandemic_scope.simulation.simulator import TOTALS, Simulator
+from pandemic_scope.simulation.simulator import Simulator
+from pandemic_scope.simulation.trajectory import TOTALS
 from pandemic_scope.world.files import read_world, save_world
 from pandemic_scope.world.model import World
 

@@ -10,7 +10,8 @@ from pandemic_scope.pipeline.datasets import feature_table
 from pandemic_scope.scoring.metrics import score
 from pandemic_scope.simulation.scenarios import draw_scenarios
 from pandemic_scope.simulation.settings import Closures, Dynamics
-from pandemic_scope.simulation.simulator import TOTALS, Simulator
+from pandemic_scope.simulation.simulator import Simulator
+from pandemic_scope.simulation.trajectory import TOTALS
 from pandemic_scope.simulation.window import Window
 from support import small_world
 

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from pandemic_scope.simulation.dense import simulate_dense
 from pandemic_scope.simulation.scenarios import draw_scenarios
 from pandemic_scope.simulation.settings import Closures, Dynamics
-from pandemic_scope.simulation.simulator import TOTALS, Simulator
+from pandemic_scope.simulation.simulator import Simulator
+from pandemic_scope.simulation.trajectory import TOTALS
 from pandemic_scope.simulation.window import Window
 from pandemic_scope.world.files import read_world
 from support import make_world, scenario, small_world

@@ -7,7 +7,7 @@ import pytest
 from pandemic_scope import api
 from pandemic_scope.cli.main import build_parser
 from pandemic_scope.simulation.given import scenarios_from_table
-from pandemic_scope.simulation.simulator import TOTALS
+from pandemic_scope.simulation.trajectory import TOTALS
 from pandemic_scope.sources.table import read_table
 from support import EXAMPLE, REPO, run, small_world
 

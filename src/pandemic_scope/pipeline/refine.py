@@ -15,8 +15,8 @@ from pandemic_scope.pipeline.features import split_features, write_features
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.shards import cut_shards, write_shards
 from pandemic_scope.scoring.metrics import paired_gain, score
-from pandemic_scope.simulation.guidance import PARAMETERS, choose, fit_error_map
-from pandemic_scope.simulation.scenarios import FIRST_ID, draw_scenarios
+from pandemic_scope.simulation.guidance import choose, fit_error_map
+from pandemic_scope.simulation.scenarios import FIRST_ID, PARAMETERS, draw_scenarios
 from pandemic_scope.storage import write_json
 
 log = logging.getLogger(__name__)

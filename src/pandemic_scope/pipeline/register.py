@@ -13,16 +13,17 @@ from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.runs import open_store, provenance
 from pandemic_scope.scoring.metrics import score
 from pandemic_scope.storage import read_json
-from pandemic_scope.tracking.provenance import prefixed
+from pandemic_scope.tracking.provenance import Provenance, prefixed
 from pandemic_scope.tracking.registry import Registry
 from pandemic_scope.tracking.results import log_report
 from pandemic_scope.world.files import read_world
 
 
-def register_bundles(project: Project, config: Config, bundles: Iterable[Bundle]) -> dict[str, Any]:
+def register_bundles(
+    project: Project, registry: Registry, source: Provenance, bundles: Iterable[Bundle]
+) -> dict[str, Any]:
     """Each family's model version. Only validation data decides the champion."""
-    registry = Registry(open_store(project, config), config.tracking.model_name)
-    source, validation = provenance(project, config), read_examples(project, "validation")
+    validation = read_examples(project, "validation")
 
     def validation_rmse(bundle: Bundle) -> float:
         examples = validation
@@ -48,9 +49,11 @@ def register_bundles(project: Project, config: Config, bundles: Iterable[Bundle]
 
 def register(project: Project, config: Config) -> None:
     bundles = [Bundle.open(project.models / family) for family in config.model]
-    versions = register_bundles(project, config, bundles)
+    store, source = open_store(project, config), provenance(project, config)
+    registry = Registry(store, config.tracking.model_name)
+    versions = register_bundles(project, registry, source, bundles)
 
-    store, reports = open_store(project, config), project.reports
+    reports = project.reports
     metrics = read_json(reports / "metrics.json")
     context = {
         **prefixed("baseline_test", metrics["baseline"]),
@@ -61,4 +64,4 @@ def register(project: Project, config: Config) -> None:
             version.run_id, metrics={**prefixed("test", metrics["models"][family]), **context}
         )
     findings = [reports / f"{name}.json" for name in ("metrics", "comparison", "refinement")]
-    log_report(store, reports / "report.html", findings, context, provenance(project, config))
+    log_report(store, reports / "report.html", findings, context, source)

@@ -1,19 +1,17 @@
 """Search from the command line, on data built to the side of the DVC pipeline's."""
 
-import logging
 from typing import Any
 
 from pandemic_scope.config.schema import Config
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.register import register_bundles
-from pandemic_scope.pipeline.runs import open_registry, open_store
+from pandemic_scope.pipeline.runs import open_registry, provenance
 from pandemic_scope.pipeline.stages import DATA_STAGES, run_stage
 from pandemic_scope.pipeline.train import Searched, Trainer
 from pandemic_scope.search.trial import best_trial
 from pandemic_scope.storage import checksums, code_fingerprint, fingerprint, locked, write_text
 
-log = logging.getLogger(__name__)
-
+_STATE_ORDER = ("complete", "pruned", "failed")
 _DATA_SECTIONS = ("seed", "world", "dynamics", "closures", "scenarios", "features", "refine")
 _DATA_CODE = ("sources", "world", "simulation", "features", "quality", "pipeline", "models")
 
@@ -35,11 +33,13 @@ def prepare_data(project: Project, config: Config) -> Project:
 
 def sweep(project: Project, config: Config) -> list[dict[str, Any]]:
     """Search each configured family and register its best. Returns a summary of each search."""
-    open_store(project, config)  # a wrong address should stop us before the simulations
+    # Opened first, so that a wrong address stops us before the simulations.
+    registry = open_registry(project, config)
     side = prepare_data(project, config)
     searched = Trainer(side, config).search_all()
-    versions = register_bundles(side, config, [result.bundle for result in searched.values()])
-    champion = open_registry(project, config).champion()
+    bundles = [result.bundle for result in searched.values()]
+    versions = register_bundles(side, registry, provenance(side, config), bundles)
+    champion = registry.champion()
     return [
         {
             **_summary(family, config, result),
@@ -52,7 +52,9 @@ def sweep(project: Project, config: Config) -> list[dict[str, Any]]:
 
 def _summary(family: str, config: Config, result: Searched) -> dict[str, Any]:
     best, states = best_trial(result.trials), [trial.state for trial in result.trials]
-    ranked = sorted(result.trials, key=lambda t: (t.state, t.metrics.get("rmse", 0)))
+    ranked = sorted(
+        result.trials, key=lambda t: (_STATE_ORDER.index(t.state), t.metrics.get("rmse", 0))
+    )
     return {
         "family": family,
         "trials_complete": len(states) - states.count("failed"),
@@ -71,6 +73,6 @@ def _summary(family: str, config: Config, result: Searched) -> dict[str, Any]:
                 **trial.metrics,
                 "params": {name: trial.params[name] for name in config.model[family].searched},
             }
-            for trial in sorted(ranked, key=lambda trial: trial.state == "failed")
+            for trial in ranked
         ],
     }

@@ -17,7 +17,8 @@ from pandemic_scope.simulation.given import (
     refuse_in,
     scenarios_from_table,
 )
-from pandemic_scope.simulation.simulator import TOTALS, Simulator
+from pandemic_scope.simulation.simulator import Simulator
+from pandemic_scope.simulation.trajectory import TOTALS
 from pandemic_scope.sources.export import write_csv
 from pandemic_scope.sources.table import read_table
 from pandemic_scope.storage import make_folder

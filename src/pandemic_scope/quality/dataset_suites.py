@@ -7,15 +7,15 @@ import pandas as pd
 
 from pandemic_scope.quality import rules
 from pandemic_scope.quality.gate import Suite
+from pandemic_scope.simulation.scenarios import PARAMETERS
 from pandemic_scope.simulation.settings import Dynamics, Scenarios
+from pandemic_scope.simulation.trajectory import TOTALS
 from pandemic_scope.simulation.window import WINDOW_COLUMNS
 from pandemic_scope.world.model import World
 
 # Each file's name with its rows.
 Files = Iterable[tuple[str, pd.DataFrame]]
 
-_RANGES = ["r0", "recovery_days", "mortality_rate", "n_closed", "react_time"]
-_TOTALS = ["total_infected", "total_recovered", "total_deceased"]
 _ROUNDING = 1e-9
 _FINITE = 1e300
 
@@ -36,7 +36,7 @@ def _balances(shard: pd.DataFrame, people: float) -> pd.DataFrame:
     """A shard with its bulky window reduced to the columns that the rules need."""
     shard = shard.reindex(columns=shard.columns.union(WINDOW_COLUMNS, sort=False))
     window = shard[WINDOW_COLUMNS]
-    known = shard.reindex(columns=[*_TOTALS, "final_population"])
+    known = shard.reindex(columns=[*TOTALS, "final_population"])
     return shard.drop(columns=WINDOW_COLUMNS).assign(
         population_change=known["final_population"] / people - 1,
         removed_per_case=(known["total_recovered"] + known["total_deceased"])
@@ -51,23 +51,23 @@ def simulation_suite(
 ) -> Suite:
     people = float(world.population.sum())
     checks = [
-        *rules.schema("scenario", "origin", *_RANGES, *_TOTALS, "day_a", "final_population"),
+        *rules.schema("scenario", "origin", *PARAMETERS, *TOTALS, "day_a", "final_population"),
         rules.unique("scenario"),
         rules.refers_to("origin", world.codes, "the world's countries"),
-        *(rules.between(column, *getattr(ranges, column)) for column in _RANGES),
+        *(rules.between(column, *getattr(ranges, column)) for column in PARAMETERS),
         rules.between("day_a", -1, dynamics.days),
         rules.between("window_gaps", 0, 0, "a window is whole or absent"),
     ]
     if dynamics.name == "conserving":
         checks += [
-            *(rules.between(column, 0, people * (1 + _ROUNDING)) for column in _TOTALS),
+            *(rules.between(column, 0, people * (1 + _ROUNDING)) for column in TOTALS),
             rules.between("population_change", -_ROUNDING, _ROUNDING, "people are conserved"),
             rules.between("removed_per_case", 0, 1 + _ROUNDING, "only the infected recover or die"),
             rules.between("window_lowest", 0, people, "no count is negative"),
         ]
     else:
         checks += [
-            *(rules.between(column, 0, 10 * people) for column in _TOTALS),
+            *(rules.between(column, 0, 10 * people) for column in TOTALS),
             rules.between("population_change", -_ROUNDING, 9, "the thesis's rules lose nobody"),
         ]
     return _stacked(name, folder, ((n, _balances(shard, people)) for n, shard in shards), checks)

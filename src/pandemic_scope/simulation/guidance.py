@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.arrays import Floats, Ints
+from pandemic_scope.simulation.scenarios import PARAMETERS
 from pandemic_scope.world.graph import country_profile
 from pandemic_scope.world.model import World
-
-PARAMETERS = ["r0", "recovery_days", "mortality_rate", "n_closed", "react_time"]
 
 
 def _describe(scenarios: pd.DataFrame, world: World) -> Floats:

@@ -12,6 +12,9 @@ from pandemic_scope.world.model import World
 
 Split = Literal["train", "validation", "test", "extra"]
 
+# The columns that are drawn from the range of the same name in the settings.
+PARAMETERS = ["r0", "recovery_days", "mortality_rate", "n_closed", "react_time"]
+
 # Each split owns a block of ids, so resizing one never moves a scenario into another.
 ID_BLOCK = 1_000_000_000
 FIRST_ID: dict[Split, int] = {

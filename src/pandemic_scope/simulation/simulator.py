@@ -14,11 +14,9 @@ from pandemic_scope.simulation.dynamics import build_network, daily_rates
 from pandemic_scope.simulation.kernel.loop import advance
 from pandemic_scope.simulation.kernel.state import INFECTED, NEW_DEAD, SUSCEPTIBLE, Batch
 from pandemic_scope.simulation.settings import Closures, Dynamics
-from pandemic_scope.simulation.trajectory import Trajectory
+from pandemic_scope.simulation.trajectory import TOTALS, Trajectory
 from pandemic_scope.simulation.window import Window, first_death_day
 from pandemic_scope.world.model import World
-
-TOTALS = ["total_infected", "total_recovered", "total_deceased"]
 
 # Scenarios to a thread's task. Enough to keep the lanes full as scenarios finish; few enough to
 # stay in cache.

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pandemic_scope.arrays import Floats
 
+TOTALS = ["total_infected", "total_recovered", "total_deceased"]
 SERIES = [
     "susceptible",
     "infected",
@@ -48,8 +49,4 @@ class Trajectory:
     def totals(self) -> dict[str, float]:
         """Everyone ever infected (the first case included), recovered and dead."""
         infected, recovered, dead = self.history[:, -3:].sum(axis=(0, 2)).tolist()
-        return {
-            "total_infected": infected + 1,
-            "total_recovered": recovered,
-            "total_deceased": dead,
-        }
+        return dict(zip(TOTALS, (infected + 1, recovered, dead), strict=True))
