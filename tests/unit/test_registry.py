@@ -1,4 +1,7 @@
+import signal
+
 import pytest
+import sqlalchemy
 
 from pandemic_scope.errors import UserError
 from pandemic_scope.models.bundle import Bundle, save_bundle
@@ -75,3 +78,23 @@ def test_a_damaged_store_is_named(tmp_path):
     (tmp_path / "mlflow.db").write_text("not a database" * 100)
     with pytest.raises(UserError, match=r"cannot use the MLflow store at .*mlflow\.db"):
         RunStore(tmp_path, "test")
+
+
+def test_ctrl_c_in_a_transaction_waits_for_it_and_kills_the_run(tmp_path):
+    store = RunStore(tmp_path, "test")
+
+    def interrupted_while_logging(run_id):
+        def press(*_):
+            signal.raise_signal(signal.SIGINT)
+
+        sqlalchemy.event.listen(sqlalchemy.Engine, "after_cursor_execute", press, once=True)
+        store.log(run_id, metrics={"r2": 0.5})
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), store.run("run", {}) as run_id:
+            interrupted_while_logging(run_id)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    run = store.client.get_run(run_id)
+    assert (run.info.status, run.data.metrics) == ("KILLED", {"r2": 0.5})

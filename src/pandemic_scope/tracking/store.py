@@ -17,6 +17,7 @@ from mlflow.exceptions import MlflowException
 
 from pandemic_scope.errors import UserError
 from pandemic_scope.storage import FORMATS, check_stamp, locked, stamp
+from pandemic_scope.tracking.interrupts import Uninterrupted
 
 logging.getLogger("mlflow").setLevel(logging.ERROR)
 
@@ -53,7 +54,8 @@ class RunStore:
         with self.lock(), explaining_failures(self.uri):
             if self.uri == own and (self.home / "mlflow.db").exists():
                 self._follow_move()
-            self.client = MlflowClient(self.uri, registry_uri=self.uri)
+            client = MlflowClient(self.uri, registry_uri=self.uri)
+            self.client = Uninterrupted(client) if self.uri.startswith("sqlite") else client
             self.experiment_id = self._experiment(experiment)
             self._close_abandoned_runs()
 
