@@ -4,7 +4,7 @@ from pathlib import Path
 import hypothesis
 import pytest
 
-from pandemic_scope.config.compose import compose_config
+from pandemic_scope.config.schema import compose_config
 from pandemic_scope.sources.starter import read_starter
 from pandemic_scope.world.starter import build_starter
 from support import REPO, Cli
@@ -57,3 +57,20 @@ def reference(mirror):
 @pytest.fixture
 def pscope(capfd):
     return Cli(capfd)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="table.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture
+def elsewhere(tmp_path, monkeypatch):
+    """An empty working directory, so that commands write nothing into the checkout."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -26,7 +26,8 @@ from pandemic_scope.simulation.given import checked_scenarios
 from pandemic_scope.simulation.simulator import Simulator
 from pandemic_scope.simulation.trajectory import Trajectory
 from pandemic_scope.simulation.window import WINDOW_COLUMNS
-from pandemic_scope.sources.counts import Counting, counts_from_frame, read_counts
+from pandemic_scope.sources.cases import CaseFiles
+from pandemic_scope.sources.hints import Counting, Hints
 from pandemic_scope.world.files import read_world
 from pandemic_scope.world.model import World
 
@@ -111,8 +112,8 @@ def predict(
     overrides: Sequence[str] = (),
 ) -> Forecast:
     """What ``pscope predict`` gives, for a file or a frame with the same columns."""
-    is_frame = isinstance(counts, pd.DataFrame)
-    daily = counts_from_frame(counts, counting) if is_frame else read_counts(Path(counts), counting)
+    source = counts if isinstance(counts, pd.DataFrame) else Path(counts)
+    daily = CaseFiles([source], Hints(counting)).select(None).flawless()
     question = _forecast.Question(daily, origin, recovery_days, n_closed, react_time)
     found = Project.find(Path(project) if project else None, required=project is not None)
     return _forecast.answer(question, found, command_config(found, overrides), version)

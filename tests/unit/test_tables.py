@@ -8,15 +8,20 @@ from hypothesis import strategies as st
 
 from pandemic_scope.errors import UserError
 from pandemic_scope.sources import cells
-from pandemic_scope.sources.counts import counts_from_frame, read_counts
+from pandemic_scope.sources.cases import CaseFiles
 from pandemic_scope.sources.export import write_csv
+from pandemic_scope.sources.hints import Hints
 from pandemic_scope.sources.spelling import to_number
-from pandemic_scope.sources.table import read_table
+from pandemic_scope.sources.table import Layout, read_table
 
 DATES = pd.date_range("2021-03-10", periods=5)
 CASES, DEATHS = [7, 980, 1234, 12500, 1002003], [0, 1, 0, 25, 1100]
 FRAME = pd.DataFrame({"date": DATES, "new_cases": CASES, "new_deaths": DEATHS})
 CLEAN = FRAME.to_csv(index=False)
+
+
+def read_counts(source, counting=None, **hints):
+    return CaseFiles([source], Hints(counting, **hints)).select(None).flawless()
 
 
 def spelled(date_format="%Y-%m-%d", thousands="", separator=","):
@@ -28,16 +33,6 @@ def as_xlsx():
     buffer = io.BytesIO()
     FRAME.to_excel(buffer, index=False, startrow=2)
     return buffer.getvalue()
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return save
 
 
 SAME_TABLE = {
@@ -61,6 +56,9 @@ SAME_TABLE = {
     "gzip": gzip.compress(CLEAN.encode()),
     "parquet": FRAME.to_parquet(),
     "xlsx": as_xlsx(),
+    "spreadsheet serial dates": FRAME.assign(date=range(44265, 44270)).to_csv(index=False),
+    "mixed date spellings": CLEAN.replace("2021-03-11", "11 March 2021"),
+    "capitals": CLEAN.upper(),
 }
 
 
@@ -73,9 +71,7 @@ def test_a_table_reads_alike_however_it_was_saved(form, saved):
 
 
 def test_a_frame_reads_like_its_file(saved):
-    pd.testing.assert_frame_equal(
-        counts_from_frame(FRAME.set_index("date")), read_counts(saved(CLEAN))
-    )
+    pd.testing.assert_frame_equal(read_counts(FRAME.set_index("date")), read_counts(saved(CLEAN)))
 
 
 @pytest.mark.parametrize(
@@ -90,14 +86,14 @@ def test_a_frame_reads_like_its_file(saved):
         (CLEAN.replace("date,", "date,new_cases,", 1), "two columns for new_cases"),
         (CLEAN.replace("980", "many"), "line 3, column new_cases: 'many' is not a number"),
         (CLEAN.replace("980", "1e999"), "line 3, column new_cases: '1e999' is not a number"),
-        (CLEAN.replace("980", "-5"), "line 3, column new_cases: '-5' must be a count"),
+        (CLEAN.replace("980", "-5"), "line 3, column new_cases.*: '-5' must be a count"),
         (CLEAN.replace("980", ""), "line 3, column new_cases: an empty cell"),
         (CLEAN.replace("1234", "1,234"), "line 4: 4 cells under a header of 3"),
         (CLEAN.replace("03-11", "13-41"), "line 3, column date: .* not a date"),
         (CLEAN.replace("03-11", "03-10"), "line 3, column date: .* appears twice"),
         (CLEAN.replace("03-14", "03-20"), "line 6, column date: .* follows a gap"),
         ("date,new_cases,new_deaths\n01/02/2021,1,1\n", "two dates"),
-        (CLEAN.replace("new_", "total_"), "line 4, column total_deaths: '0' is below"),
+        (CLEAN.replace("new_", "total_"), "line 4, column total_deaths.*: '0' is below"),
         (CLEAN.replace("new_", ""), "--counts daily or --counts cumulative"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
@@ -114,9 +110,12 @@ def test_the_counts_flag_settles_unmarked_columns(saved):
 
 
 def test_one_decimal_mark_holds_for_the_whole_table(saved):
-    assert read_table(saved("a;b\n5,221;0,05\n"), ["a"]).numbers(["a", "b"]).at[2, "a"] == 5.221
+    assert (
+        read_table(saved("a;b\n5,221;0,05\n"), Layout(["a"])).numbers(["a", "b"]).at[2, "a"]
+        == 5.221
+    )
     with pytest.raises(UserError, match="'5,221' could be thousands or decimals"):
-        read_table(saved("a;b\n5,221;3\n"), ["a"]).numbers(["a", "b"])
+        read_table(saved("a;b\n5,221;3\n"), Layout(["a"])).numbers(["a", "b"])
 
 
 @given(st.integers(-(10**12), 10**12), st.sampled_from([",.", ".,", " ,", "'."]))
@@ -142,5 +141,44 @@ def test_exported_text_cannot_run_as_a_formula(tmp_path):
 
 def test_a_stray_byte_does_not_garble_the_rest(saved, caplog):
     content = "name\nCuraçao\n".encode() + "Réunion\n".encode("cp1252")
-    assert read_table(saved(content), ["name"]).cells["name"].tolist() == ["Curaçao", "Réunion"]
+    assert read_table(saved(content), Layout(["name"])).cells["name"].tolist() == [
+        "Curaçao",
+        "Réunion",
+    ]
     assert "Windows-1252" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("content", "flag", "hint", "cases"),
+    [
+        (
+            b"date,new_cases,new_deaths\n01/02/2021,1,0\n",
+            "--date-order",
+            {"date_order": "dmy"},
+            [1],
+        ),
+        (b"day;new_cases;new_deaths\n1;1,000;0\n", "--decimal", {"decimal": "."}, [1000]),
+        (b"day,Faelle,new_deaths\n1,4,0\n", "--column", {"columns": {"new_cases": "FAELLE"}}, [4]),
+    ],
+)
+def test_a_doubt_names_the_flag_that_settles_it(content, flag, hint, cases, saved):
+    with pytest.raises(UserError, match=flag):
+        read_counts(saved(content))
+    assert read_counts(saved(content), **hint)["cases"].tolist() == cases
+
+
+def test_a_code_page_can_be_named(saved):
+    path = saved("name\n\u041c\u0438\u0440\n".encode("cp1251"))
+    assert (
+        read_table(path, Layout(["name"]), hints=Hints(encoding="cp1251")).cells.at[2, "name"]
+        == "\u041c\u0438\u0440"
+    )
+
+
+def test_a_workbook_is_read_from_the_sheet_that_has_the_columns(tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        pd.DataFrame({"notes": ["none"]}).to_excel(book, sheet_name="About")
+        FRAME.to_excel(book, sheet_name="Data", index=False)
+    assert read_counts(tmp_path / "book.xlsx")["cases"].tolist() == CASES
+    with pytest.raises(UserError, match="no sheet 'Other', only About, Data"):
+        read_counts(tmp_path / "book.xlsx", sheet="Other")

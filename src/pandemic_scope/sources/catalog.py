@@ -5,10 +5,10 @@ import os
 import shutil
 import sys
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 
-import pooch
 import yaml
 
 from pandemic_scope.errors import UserError, suggestion
@@ -33,6 +33,8 @@ class PublicFile:
 
     @property
     def cached(self) -> Path:
+        import pooch
+
         return Path(os.environ.get(CACHE_VARIABLE) or pooch.os_cache("pandemic-scope")) / self.name
 
     @property
@@ -64,6 +66,8 @@ class PublicFile:
         return path is not None and path.is_file() and checksum(path) == self.sha256
 
     def _download(self) -> None:
+        import pooch
+
         make_folder(self.cached.parent)
         log.info("Downloading %s", self.name)
         pooch.get_logger().setLevel(logging.ERROR)
@@ -92,14 +96,17 @@ def catalog() -> dict[str, PublicFile]:
 
 
 def select(names: list[str]) -> list[PublicFile]:
-    """Files by name or by folder, such as ``openflights``. No names means all of them."""
-    folders = {name.partition("/")[0] for name in catalog()}
+    """Files by name, folder or pattern, such as ``flunet/Europe*``. No names means all of them."""
+
+    def matches(file: str, name: str) -> bool:
+        return fnmatchcase(file, name) or file.startswith(f"{name}/")
+
     for name in names:
-        if name not in catalog() and name not in folders:
-            hint = suggestion(name, [*catalog(), *folders])
+        if not any(matches(file, name) for file in catalog()):
+            hint = suggestion(name, [*catalog(), *(file.partition("/")[0] for file in catalog())])
             raise UserError(f"{name!r} is not in the catalog.{hint}")
     return [
-        file
-        for name, file in catalog().items()
-        if not names or name in names or name.partition("/")[0] in names
+        entry
+        for file, entry in catalog().items()
+        if not names or any(matches(file, name) for name in names)
     ]

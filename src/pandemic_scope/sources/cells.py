@@ -9,21 +9,24 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pandemic_scope.errors import UserError
+from pandemic_scope.sources.hints import Hints
 
 log = logging.getLogger(__name__)
 
-MAX_BYTES = 200 * 2**20
+MAX_BYTES = 500 * 2**20
 DELIMITERS = ",;\t|"
 
 # Each row with its line number in the file.
 Rows = Iterator[tuple[int, list[str]]]
 
+_XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _AS_WINDOWS_1252 = "pandemic_scope.cp1252"
 
 
@@ -34,15 +37,20 @@ def _stray_bytes(error: Any) -> tuple[str, int]:
 codecs.register_error(_AS_WINDOWS_1252, _stray_bytes)
 
 
-def readings(path: Path) -> Iterator[tuple[str, Rows]]:
-    """Each way the file might split into cells, with the delimiter that it assumes."""
+def readings(path: Path, hints: Hints) -> Iterator[tuple[str, Rows]]:
+    """Each way the file might split into cells, with the delimiter that it assumes.
+
+    A workbook offers each of its sheets in turn.
+    """
     content = _read_bytes(path)
-    if content.startswith((b"PAR1", b"PK\x03\x04")):
-        yield ",", _binary_rows(path, content)
-        return
-    text = _decode(path, content)
-    for delimiter in DELIMITERS:
-        yield delimiter, _text_rows(path, text, delimiter)
+    if content.startswith(b"PAR1"):
+        yield ",", _parquet_rows(path, content)
+    elif content.startswith((_XLSX, _XLS)):
+        yield from ((",", rows) for rows in _sheets(path, content, hints.sheet))
+    else:
+        content = _decode(path, content, hints.encoding).encode(errors="replace")
+        for delimiter in DELIMITERS:
+            yield delimiter, _text_rows(path, content, delimiter)
 
 
 def _check_size(path: Path, size: int) -> None:
@@ -64,7 +72,12 @@ def _read_bytes(path: Path) -> bytes:
     return content
 
 
-def _decode(path: Path, content: bytes) -> str:
+def _decode(path: Path, content: bytes, named: str | None) -> str:
+    if named:
+        try:
+            return content.decode(named).lstrip("\ufeff")
+        except (LookupError, UnicodeError) as error:
+            raise UserError(f"cannot read {path} with --encoding {named}: {error}") from None
     head = content[:200]
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
@@ -79,39 +92,54 @@ def _decode(path: Path, content: bytes) -> str:
     except UnicodeDecodeError:
         text = content.decode("utf-8", errors=_AS_WINDOWS_1252)
         if "\0" not in text:
-            log.warning("%s has bytes that are not UTF-8, which were read as Windows-1252", path)
+            advice = "name any other code page with --encoding"
+            log.warning("warning: %s is not UTF-8, and was read as Windows-1252: %s", path, advice)
     if "\0" in text:
         raise UserError(f"{path} is not a table: save it as CSV, TSV, Parquet or xlsx")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _text_rows(path: Path, text: str, delimiter: str) -> Rows:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+def _text_rows(path: Path, content: bytes, delimiter: str) -> Rows:
+    lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
-            yield reader.line_num, [cell.strip() for cell in row]
+            yield reader.line_num, list(map(str.strip, row))
     except csv.Error as error:
         raise UserError(f"{path}, line {reader.line_num}: {error}") from error
 
 
-def _binary_rows(path: Path, content: bytes) -> Rows:
-    import pyarrow.parquet as pq
-
+@contextmanager
+def _explaining_damage(path: Path) -> Iterator[None]:
     try:
-        if content.startswith(b"PAR1"):
-            file = pq.ParquetFile(io.BytesIO(content))
-            _check_size(path, 8 * file.metadata.num_rows * file.metadata.num_columns)
-            return frame_rows(file.read().to_pandas(ignore_metadata=True))
-        members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        _check_size(path, sum(member.file_size for member in members))
-        sheet = pd.read_excel(
-            io.BytesIO(content), header=None, dtype=object, na_filter=False, engine="openpyxl"
-        )
-        return _numbered(sheet.to_numpy())
+        yield
     except UserError:
         raise
-    except (OSError, ValueError, KeyError, zipfile.BadZipFile) as error:
+    except Exception as error:  # each format's library fails in ways of its own
         raise UserError(f"{path} is damaged, or neither Parquet nor xlsx: {error}") from error
+
+
+def _parquet_rows(path: Path, content: bytes) -> Rows:
+    import pyarrow.parquet as pq
+
+    with _explaining_damage(path):
+        file = pq.ParquetFile(io.BytesIO(content))
+        _check_size(path, 8 * file.metadata.num_rows * file.metadata.num_columns)
+        return frame_rows(file.read().to_pandas(ignore_metadata=True))
+
+
+def _sheets(path: Path, content: bytes, only: str | None) -> Iterator[Rows]:
+    with _explaining_damage(path):
+        if content.startswith(_XLSX):
+            members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+            _check_size(path, sum(member.file_size for member in members))
+        engine = "openpyxl" if content.startswith(_XLSX) else "xlrd"
+        book = pd.ExcelFile(io.BytesIO(content), engine=engine)
+        if only is not None and only not in book.sheet_names:
+            raise UserError(f"{path} has no sheet {only!r}, only {', '.join(book.sheet_names)}")
+        for name in [only] if only else book.sheet_names:
+            sheet = pd.read_excel(book, name, header=None, dtype=object, na_filter=False)
+            yield _numbered(sheet.to_numpy())
 
 
 def frame_rows(frame: pd.DataFrame) -> Rows:

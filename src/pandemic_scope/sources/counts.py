@@ -1,81 +1,87 @@
-"""An outbreak's counts, one row to a day."""
+"""One region's counts, day by day, with everything that is wrong with them."""
 
-from pathlib import Path
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import pandas as pd
 
 from pandemic_scope.errors import UserError
-from pandemic_scope.sources.table import Table, frame_as_table, read_table
+from pandemic_scope.sources.days import Day, in_words, parse_day
 
-Counting = Literal["daily", "cumulative"]
-
-_NAMES = {
-    "cases": ["cases", "confirmed", "infected", "infections"],
-    "deaths": ["deaths", "dead", "deceased"],
-    "recoveries": ["recoveries", "recovered"],
+_KINDS = {
+    "gap": "{n} day(s) have no count",
+    "fall": "a running total falls on {n} day(s)",
+    "partial": "on {n} day(s) some of the summed places have no count, and keep their last total",
 }
-_PREFIXES = {"": "", "new_": "new_", "daily_": "new_", "total_": "total_", "cumulative_": "total_"}
-_ALIASES = {
-    prefix + name: standard + series
-    for series, names in _NAMES.items()
-    for name in names
-    for prefix, standard in _PREFIXES.items()
-}
-_COLUMNS = [f"new_{series}|total_{series}|{series}" for series in _NAMES]
-_REQUIRED = ["date|day", *_COLUMNS[:2]]
 
 
-def read_counts(path: Path, counting: Counting | None = None) -> pd.DataFrame:
-    """Daily cases, deaths and, if the file has them, recoveries, in date order.
+@dataclass(frozen=True)
+class Flaw:
+    day: Day
+    kind: Literal["gap", "fall", "partial"]
+    message: str
 
-    A header that starts with ``new_`` or ``total_`` says how its column counts. For the others,
-    ``counting`` does, unless a fall from one day to the next shows them to be daily.
+
+@dataclass(frozen=True)
+class Counts:
+    """Both frames have a row for every day, and a column for each series that the files hold.
+
+    Nothing is mended: a count is NaN where it is not known, and ``new`` is negative where a running
+    total falls.
     """
-    return _daily_counts(read_table(path, _REQUIRED, _ALIASES), counting)
 
+    region: str
+    code: str | None
+    population: float | None
+    new: pd.DataFrame
+    total: pd.DataFrame
+    flaws: tuple[Flaw, ...] = ()
 
-def counts_from_frame(frame: pd.DataFrame, counting: Counting | None = None) -> pd.DataFrame:
-    """The same for a frame, whose dates may be in its index."""
-    return _daily_counts(frame_as_table(frame, _REQUIRED, _ALIASES), counting)
+    @property
+    def days(self) -> pd.Index:
+        return self.total.index
 
+    def until(self, last: Day) -> Self:
+        flaws = tuple(flaw for flaw in self.flaws if flaw.day <= last)
+        return replace(self, new=self.new.loc[:last], total=self.total.loc[:last], flaws=flaws)
 
-def _daily_counts(table: Table, counting: Counting | None) -> pd.DataFrame:
-    columns = {
-        series: found[0]
-        for series, names in zip(_NAMES, _COLUMNS, strict=True)
-        if (found := [name for name in names.split("|") if name in table.cells])
-    }
-    values = table.numbers(list(columns.values()), counts=list(columns.values()))
-    for column in values:
-        table.refuse(column, ~(values[column] >= 0), "must be a count of 0 or more")
-    values = values.loc[_lines_by_day(table)]
+    def with_population(self, population: float) -> Self:
+        return replace(self, population=population)
 
-    unmarked = [column for series, column in columns.items() if column == series]
-    if unmarked and counting is None:
-        if (values[unmarked].diff() < 0).any().sum() < len(unmarked):
+    def starts_by(self, until: str | None) -> bool:
+        return until is None or self.days[0] <= parse_day(until, self.days, "--until")
+
+    def until_flag(self, text: str | int | None) -> Self:
+        if text is None:
+            return self
+        last = parse_day(text, self.days, "--until")
+        if last < self.days[0]:
             raise UserError(
-                f"{table.path}: {' and '.join(unmarked)} could be daily or cumulative; "
-                "say which with --counts daily or --counts cumulative"
+                f"--until {text} is before the counts start, on {in_words(self.days[0])}"
             )
-        counting = "daily"
-    daily = {}
-    for series, column in columns.items():
-        daily[series] = values[column]
-        if column.startswith("total_") or (column in unmarked and counting == "cumulative"):
-            daily[series] = values[column].diff().fillna(values[column])
-            table.refuse(column, daily[series] < 0, "is below the day before, in a running total")
-    return pd.DataFrame(daily).reset_index(drop=True)
+        return self.until(last)
 
+    def from_first_case(self) -> Self:
+        """From the first day with a case, to the last with a count of them."""
+        cases = self.total["cases"]
+        if not (cases > 0).any():
+            raise UserError(f"there is no case in {self.region or 'these counts'}")
+        days = slice((cases > 0).idxmax(), cases.last_valid_index())
+        flaws = tuple(flaw for flaw in self.flaws if flaw.day >= days.start)
+        return replace(self, new=self.new.loc[days], total=self.total.loc[days], flaws=flaws)
 
-def _lines_by_day(table: Table) -> pd.Index:
-    column = "date" if "date" in table.cells else "day"
-    if table.cells[column].str.fullmatch(r"-?\d{1,5}(\.0+)?").all():
-        days = table.cells[column].astype(float)
-    else:
-        dates = table.dates(column)
-        days = (dates - dates.min()).dt.days
-    steps = days.sort_values(kind="stable").diff()
-    table.refuse(column, steps == 0, "appears twice")
-    table.refuse(column, steps > 1, "follows a gap: give a row for every day")
-    return steps.index
+    def warnings(self) -> list[str]:
+        """One sentence for each kind of flaw."""
+        sentences = []
+        for kind, wording in _KINDS.items():
+            if flaws := [flaw for flaw in self.flaws if flaw.kind == kind]:
+                n, first = len({flaw.day for flaw in flaws}), min(flaws, key=lambda flaw: flaw.day)
+                sentences.append(f"{wording.format(n=n)}. The first: {first.message}")
+        return [f"{self.region}: {sentence}" if self.region else sentence for sentence in sentences]
+
+    def flawless(self) -> pd.DataFrame:
+        """The daily counts, for a use that cannot do with a gap or a fall."""
+        for flaw in self.flaws:
+            if flaw.kind != "partial":
+                raise UserError(flaw.message)
+        return self.new.reset_index(drop=True)

@@ -15,6 +15,7 @@ def _as_text(cells: Any) -> Any:
 
 def write_csv(frame: pd.DataFrame, target: Path) -> None:
     """Write atomically, with an apostrophe before any text that would run as a formula."""
+    frame = frame.infer_objects()
     safe = frame.assign(**{name: _as_text(frame[name]) for name in frame.select_dtypes("str")})
     with atomic_file(target) as draft:
         safe.to_csv(draft, header=list(_as_text(safe.columns)), index=False, lineterminator="\n")

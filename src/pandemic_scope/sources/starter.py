@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pandemic_scope.sources.table import read_table
+from pandemic_scope.sources.table import Layout, read_table
 from pandemic_scope.storage import atomic_folder
 
 PACKAGED = Path(__file__).with_name("starter_data")
@@ -40,7 +40,7 @@ def place_starter_data(raw: Path) -> bool:
 
 def read_starter_file(folder: Path, name: str) -> pd.DataFrame:
     text, numeric = _COLUMNS[name]
-    table = read_table(folder / name, [*text, *numeric])
+    table = read_table(folder / name, Layout([*text, *numeric]))
     frame = table.cells[text].replace("", None)
     for column in text:
         if column != "name":

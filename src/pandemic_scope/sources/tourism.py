@@ -8,7 +8,7 @@ import pandas as pd
 from pandemic_scope.sources import openflights, worldbank
 from pandemic_scope.sources.country_names import CountryNames
 from pandemic_scope.sources.starter import AirTables
-from pandemic_scope.sources.table import read_table
+from pandemic_scope.sources.table import Layout, read_table
 
 _INDICATORS = {
     "population": "worldbank/country_population.csv",
@@ -27,11 +27,11 @@ def _read_countries(iso: Path, continents: Path) -> pd.DataFrame:
         "latitude_average": "latitude",
         "longitude_average": "longitude",
     }
-    table = read_table(iso, list(renamed.values()), renamed)
+    table = read_table(iso, Layout(list(renamed.values()), renamed))
     countries = table.cells[["code", "iso2", "name"]].join(table.numbers(["latitude", "longitude"]))
     # Both files repeat a country: under another name, or on a second continent.
     countries = countries.drop_duplicates("code", keep="last")
-    places = read_table(continents, ["three_letter_country_code", "continent_code"]).cells
+    places = read_table(continents, Layout(["three_letter_country_code", "continent_code"])).cells
     continent = places.groupby("three_letter_country_code")["continent_code"].first()
     return countries.assign(continent=countries["code"].map(continent))
 

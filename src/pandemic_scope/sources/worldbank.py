@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 
 from pandemic_scope.errors import UserError
-from pandemic_scope.sources.table import read_table
+from pandemic_scope.sources.table import Layout, read_table
 
 
 def read_last_values(path: Path, last_year: int) -> pd.Series:
     """Each code's last value up to ``last_year``, or NaN. Aggregates such as WLD are included."""
-    table = read_table(path, ["country_code", "indicator_code"])
+    table = read_table(path, Layout(["country_code", "indicator_code"]))
     years = sorted(name for name in table.cells if name.isdigit() and int(name) <= last_year)
     if not years:
         raise UserError(f"{path} has no year up to {last_year}")

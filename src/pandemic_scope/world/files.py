@@ -6,7 +6,7 @@ import pandas as pd
 
 from pandemic_scope.errors import UserError
 from pandemic_scope.sources.export import write_csv
-from pandemic_scope.sources.table import Table, read_table
+from pandemic_scope.sources.table import Layout, Table, read_table
 from pandemic_scope.storage import check_stamp, read_json, stamp, write_json
 from pandemic_scope.world.model import MAX_COUNTRIES, MAX_DAILY_TRAVELLERS, World
 
@@ -23,8 +23,8 @@ def save_world(world: World, folder: Path) -> None:
 def read_world(folder: Path) -> World:
     if (folder / _STAMP).exists():
         check_stamp(read_json(folder / _STAMP), "world", folder / _STAMP)
-    nations = read_table(folder / "countries.csv", ["code", "name", *_VOLUMES])
-    links = read_table(folder / "flows.csv", ["origin", "destination", "people_per_day"])
+    nations = read_table(folder / "countries.csv", Layout(["code", "name", *_VOLUMES]))
+    links = read_table(folder / "flows.csv", Layout(["origin", "destination", "people_per_day"]))
     if len(nations.cells) > MAX_COUNTRIES:
         raise UserError(f"{nations.path} is over the limit of {MAX_COUNTRIES} countries")
 
