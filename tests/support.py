@@ -17,6 +17,7 @@ from pandemic_scope.world.model import World
 
 REPO = Path(__file__).parent.parent
 EXAMPLE = REPO / "examples" / "simulated_outbreak.csv"
+CASES = REPO / "examples" / "simulated_cases.csv"
 BIN = Path(sysconfig.get_path("scripts"))
 
 
@@ -53,6 +54,10 @@ def toy_examples(n, seed):
     rng = np.random.default_rng(seed)
     features = pd.DataFrame(rng.random((n, 3)), columns=["a", "b", "noise"])
     return Examples(features, (1e9 * features["a"] * (1 + features["b"])).to_numpy())
+
+
+def study_defaults(kind, *overrides):
+    return kind.compose(REPO / "conf", REPO / "conf", overrides)
 
 
 def environment(**extra):

@@ -3,7 +3,7 @@
 import logging
 import os
 import queue
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -12,6 +12,7 @@ from typing import Any, Literal, Protocol, TypeVar
 from pydantic import PositiveFloat, PositiveInt
 
 from pandemic_scope.errors import UserError
+from pandemic_scope.progress import progress_bar
 from pandemic_scope.settings import Settings
 from pandemic_scope.storage import code_fingerprint
 
@@ -75,7 +76,7 @@ def _unwrap(box: Callable[[], Any]) -> Any:
 
 
 def _worker_code() -> str:
-    return code_fingerprint("simulation", "models", "search")
+    return code_fingerprint("simulation", "models", "search", "studies")
 
 
 class DaskEngine:
@@ -156,3 +157,35 @@ def open_engine(settings: EngineSettings, workers: int | None = None) -> Iterato
     with ExitStack() as cleanup:
         is_local = settings.name == "local"
         yield LocalEngine(settings.threads) if is_local else DaskEngine(settings, cleanup)
+
+
+def run_all(
+    settings: EngineSettings,
+    function: Callable[..., Any],
+    tasks: Sequence[tuple[Any, ...]],
+    label: str,
+    *,
+    in_threads: bool = False,
+) -> list[Any]:
+    """The results of many single-threaded tasks, in order: from Dask, or from local cores.
+
+    ``in_threads`` suits tasks that let go of the interpreter's lock, or too few to repay a process.
+    """
+    import joblib
+
+    finished: Iterable[tuple[int, Any]]
+    with open_engine(settings) as engine, progress_bar(label, len(tasks), "tasks") as bar:
+        if settings.name == "dask":
+            finished = (
+                (n, future.result()) for n, future in engine.run(function, enumerate(tasks))
+            )
+        else:
+            jobs = max(min(settings.threads or usable_cores(), len(tasks)), 1)
+            backend = "threading" if in_threads else "loky"
+            parallel = joblib.Parallel(jobs, backend, return_as="generator")
+            finished = enumerate(parallel(joblib.delayed(function)(*task) for task in tasks))
+        results = {}
+        for number, result in finished:
+            results[number] = result
+            bar.update()
+    return [results[number] for number in range(len(tasks))]

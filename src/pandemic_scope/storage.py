@@ -91,9 +91,13 @@ def locked(folder: Path, waiting_for: str) -> Iterator[None]:
         lock.release()
 
 
-def write_text(target: Path, text: str) -> None:
+def write_bytes(target: Path, content: bytes) -> None:
     with atomic_file(target) as draft:
-        draft.write_text(text, encoding="utf-8", newline="\n")
+        draft.write_bytes(content)
+
+
+def write_text(target: Path, text: str) -> None:
+    write_bytes(target, text.encode(errors="replace"))
 
 
 def write_json(target: Path, content: Any) -> None:

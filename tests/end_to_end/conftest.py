@@ -15,7 +15,7 @@ from support import REPO, commit_all, environment, run
 
 _CHECKOUT = [
     *(".dvc/.gitignore", ".dvc/config", ".dvcignore", ".gitignore", "data.dvc", "dvc.yaml"),
-    *("LICENSE", "LICENSES", "README.md", "conf", "examples", "pyproject.toml", "src"),
+    *("LICENSE", "LICENSES", "README.md", "conf", "examples", "pyproject.toml", "src", "studies"),
 ]
 TINY = [
     "experiment=smoke",
@@ -33,8 +33,13 @@ def checkout(tmp_path_factory):
     root = tmp_path_factory.mktemp("checkout")
     for name in _CHECKOUT:
         (root / name).parent.mkdir(exist_ok=True)
-        (shutil.copytree if (REPO / name).is_dir() else shutil.copy2)(REPO / name, root / name)
-    (root / "params.yaml").write_text("overrides: []\n")
+        if (REPO / name).is_dir():
+            made = ["data", "reports", "dvc.lock", "resolved.yaml"] * (name == "studies")
+            shutil.copytree(REPO / name, root / name, ignore=shutil.ignore_patterns(*made))
+        else:
+            shutil.copy2(REPO / name, root / name)
+    for pipeline in root.glob("**/dvc.yaml"):
+        pipeline.with_name("params.yaml").write_text("overrides: []\n")
     run("git", "init", "--quiet", cwd=root)
     commit_all(root)
     return root

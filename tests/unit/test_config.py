@@ -1,8 +1,12 @@
+import shutil
+
 import pytest
 
-from pandemic_scope.config.compose import compose_config, expand_multirun
+from pandemic_scope.config.compose import expand_multirun
+from pandemic_scope.config.schema import compose_config
+from pandemic_scope.config.studies import StudyConfig
 from pandemic_scope.errors import UserError
-from pandemic_scope.pipeline.configure import standing_overrides, store_overrides, stored_overrides
+from pandemic_scope.pipeline.params import standing_overrides, store_overrides, stored_overrides
 from pandemic_scope.pipeline.project import Project
 from support import REPO
 
@@ -10,12 +14,26 @@ CONF = REPO / "conf"
 
 
 @pytest.mark.parametrize(
-    "option", [f"{path.parent.name}={path.stem}" for path in sorted(CONF.glob("*/*.yaml"))]
+    "option",
+    [
+        f"{path.parent.name}={path.stem}"
+        for path in sorted(CONF.glob("*/*.yaml"))
+        if path.parent.name != "study"
+    ],
 )
 def test_every_option_composes(option):
     group, name = option.split("=")
     section = compose_config(CONF, [option]).plain().get(group, {})
     assert list(section) == [name] if group == "model" else section.get("name", name) == name
+
+
+@pytest.mark.parametrize("option", [path.stem for path in sorted(CONF.glob("study/*.yaml"))])
+def test_every_study_composes_even_in_a_project_made_before_it(option, tmp_path):
+    (kind,) = [kind for kind in StudyConfig.__subclasses__() if option.startswith(kind.study)]
+    old = shutil.copytree(CONF, tmp_path / "conf", ignore=shutil.ignore_patterns("study"))
+    overrides = [f"study={option}", "seed=5"]
+    assert kind.compose(old, CONF, overrides) == kind.compose(CONF, CONF, overrides)
+    assert kind.compose(old, CONF, overrides).seed == 5
 
 
 def test_an_experiment_may_adjust_a_family_that_is_not_selected():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pandemic_scope.config.compose import compose_config
+from pandemic_scope.config.schema import compose_config
 from pandemic_scope.errors import UserError
 from pandemic_scope.sources.starter import place_starter_data, read_starter
 from pandemic_scope.sources.tourism import read_tourism

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -71,13 +71,3 @@ def without_overrides(arguments: argparse.Namespace, words: Sequence[str]) -> li
     """Move any overrides that a list of positional arguments swallowed to where they belong."""
     arguments.overrides = [word for word in words if "=" in word] + arguments.overrides
     return [word for word in words if "=" not in word]
-
-
-def table(rows: Sequence[Mapping[str, Any]]) -> str:
-    from tabulate import tabulate
-
-    def shown(value: Any) -> str:
-        return "" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
-
-    text = [{key: shown(value) for key, value in row.items()} for row in rows]
-    return tabulate(text, headers="keys", disable_numparse=True)

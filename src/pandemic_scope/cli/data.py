@@ -4,7 +4,8 @@ import argparse
 from dataclasses import asdict
 from typing import Any
 
-from pandemic_scope.cli.command import Result, add_command, add_group, table, without_overrides
+from pandemic_scope.cli.command import Result, add_command, add_group, without_overrides
+from pandemic_scope.reports.numbers import text_table
 
 
 def add_commands(commands: Any) -> None:
@@ -31,7 +32,9 @@ def list_files(arguments: argparse.Namespace) -> Result:
 
     files = [{**asdict(file), "status": file.status()} for file in catalog().values()]
     shown = ("name", "status", "licence", "credit")
-    return Result({"files": files}, table([{key: file[key] for key in shown} for file in files]))
+    return Result(
+        {"files": files}, text_table([{key: file[key] for key in shown} for file in files])
+    )
 
 
 def fetch(arguments: argparse.Namespace) -> Result:
@@ -39,7 +42,7 @@ def fetch(arguments: argparse.Namespace) -> Result:
 
     names = without_overrides(arguments, arguments.names)
     files = [{"name": file.name, "path": str(file.fetch())} for file in select(names)]
-    return Result({"files": files}, table(files))
+    return Result({"files": files}, text_table(files))
 
 
 def starter(arguments: argparse.Namespace) -> Result:

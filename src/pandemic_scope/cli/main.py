@@ -12,7 +12,18 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from pandemic_scope import __version__
-from pandemic_scope.cli import data, models, predict, project, runs, simulate, sweep
+from pandemic_scope.cli import (
+    curves,
+    data,
+    discover,
+    models,
+    predict,
+    project,
+    runs,
+    simulate,
+    study,
+    sweep,
+)
 from pandemic_scope.cli.command import Parser
 from pandemic_scope.errors import MISTAKE_FILE_VARIABLE, StageError, UserError
 
@@ -25,7 +36,7 @@ def build_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"pscope {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (project, simulate, predict, sweep, runs, models, data):
+    for module in (project, simulate, predict, sweep, curves, discover, study, runs, models, data):
         module.add_commands(commands)
     return parser
 

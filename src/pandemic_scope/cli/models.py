@@ -7,10 +7,10 @@ from pandemic_scope.cli.command import (
     Result,
     add_command,
     project_and_config,
-    table,
     without_overrides,
 )
 from pandemic_scope.errors import UserError
+from pandemic_scope.reports.numbers import text_table
 
 
 def add_commands(commands: Any) -> None:
@@ -54,5 +54,5 @@ def models(arguments: argparse.Namespace) -> Result:
         }
         for version in versions
     ]
-    text = table(rows) if rows else "No models yet: try `pscope run`."
+    text = text_table(rows) if rows else "No models yet: try `pscope run`."
     return Result({"name": registry.name, "champion": champion, "versions": versions}, text)

@@ -3,10 +3,10 @@
 import argparse
 import logging
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from pandemic_scope.cli.command import Result, add_command, project_and_config
+from pandemic_scope.cli.tables import add_table_flags, files_of, hints_of
 
 log = logging.getLogger(__name__)
 
@@ -20,28 +20,30 @@ def add_commands(commands: Any) -> None:
         "pscope predict examples/simulated_outbreak.csv --origin Spain",
     )
     add = parser.add_argument
-    add(
-        "file",
-        type=Path,
-        help="date, new_cases, new_deaths and new_recoveries, from the first case",
-    )
-    add("--origin", required=True, metavar="COUNTRY", help="where the outbreak began")
+    add("files", nargs="+", metavar="FILE", help="cases and deaths by day, from the first case")
+    add("--origin", metavar="COUNTRY", help="where the outbreak began (default: the region)")
+    add("--region", help="which of the file's regions to read; World sums them all")
     add("--recovery-days", type=float, metavar="DAYS", help="default: estimated from the counts")
     add("--n-closed", type=int, default=0, metavar="N", help="busiest countries that will close")
     add("--react-time", type=int, metavar="DAYS", help="from the two weeks' end to the closures")
-    add("--counts", choices=["daily", "cumulative"], help="for headers that do not say which")
     add("--model-version", type=int, metavar="N", help="a registered version (default: champion)")
+    add_table_flags(parser, counts=True)
 
 
 def predict(arguments: argparse.Namespace) -> Result:
     from pandemic_scope.pipeline.forecast import Question, answer
     from pandemic_scope.reports.numbers import people
-    from pandemic_scope.sources.counts import read_counts
+    from pandemic_scope.sources.cases import CaseFiles
 
+    files = files_of(arguments)
     project, config = project_and_config(arguments.overrides, required=False)
-    counts = read_counts(arguments.file, arguments.counts)
+    counts = CaseFiles(files, hints_of(arguments)).select(arguments.region).flawless()
     question = Question(
-        counts, arguments.origin, arguments.recovery_days, arguments.n_closed, arguments.react_time
+        counts,
+        arguments.origin or arguments.region,
+        arguments.recovery_days,
+        arguments.n_closed,
+        arguments.react_time,
     )
     forecast = answer(question, project, config, arguments.model_version)
     for note in forecast.notes:

@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from pandemic_scope.cli.command import Result, add_command, table
+from pandemic_scope.cli.command import Result, add_command
 from pandemic_scope.errors import UserError
 from pandemic_scope.pipeline.project import Project
-from pandemic_scope.pipeline.stages import STAGES, run_stage
+from pandemic_scope.pipeline.stages import STAGES, STUDIES, run_stage
+from pandemic_scope.reports.numbers import text_table
 
 
 def add_commands(commands: Any) -> None:
@@ -19,7 +20,8 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("directory", type=Path, help="a new or empty folder")
     summary = "run one stage of the pipeline, as dvc.yaml does"
     parser = add_command(commands, "stage", stage, summary, "pscope stage world")
-    parser.add_argument("name", choices=STAGES, metavar="NAME", help=", ".join(STAGES))
+    parser.add_argument("name", metavar="NAME", help=", ".join(STAGES))
+    parser.add_argument("--study", choices=STUDIES, help="run a stage of this study instead")
 
 
 def run(arguments: argparse.Namespace) -> Result:
@@ -30,7 +32,7 @@ def run(arguments: argparse.Namespace) -> Result:
     scores = {**metrics["models"], "baseline (mean)": metrics["baseline"]}
     lines = [
         "On {n_test:,} simulated test pandemics, after training on {n_train:,}:".format(**metrics),
-        table([{"model": name, **values} for name, values in scores.items()]),
+        text_table([{"model": name, **values} for name, values in scores.items()]),
         f"The report is {project.reports / 'report.html'}. Compare the runs with `mlflow ui`.",
     ]
     return Result(metrics, "\n\n".join(lines))
@@ -47,5 +49,12 @@ def init(arguments: argparse.Namespace) -> Result:
 def stage(arguments: argparse.Namespace) -> Result:
     if arguments.overrides:
         raise UserError("a stage reads resolved.yaml: give overrides to `pscope run`")
-    run_stage(arguments.name, Project.find())
+    if arguments.study:
+        from pandemic_scope.pipeline.studies.study import run_study_stage
+
+        run_study_stage(arguments.name, Project.find().of_study(arguments.study))
+    elif arguments.name in STAGES:
+        run_stage(arguments.name, Project.find())
+    else:
+        raise UserError(f"there is no stage {arguments.name!r}, only {', '.join(STAGES)}")
     return Result({"stage": arguments.name}, "")

@@ -8,12 +8,12 @@ from pandemic_scope.cli.command import (
     Result,
     add_command,
     project_and_config,
-    table,
     without_overrides,
 )
 from pandemic_scope.errors import UserError
+from pandemic_scope.reports.numbers import text_table
 
-_KINDS = ["search", "model", "trial", "comparison", "candidate", "report"]
+_KINDS = ["search", "model", "study", "trial", "comparison", "candidate", "report", "part"]
 _SCORES = ["val_r2", "val_rmse", "val_mae", "cv_r2", "test_r2"]
 
 
@@ -28,7 +28,7 @@ def add_commands(commands: Any) -> None:
     )
     add = parser.add_argument
     add("ids", nargs="*", metavar="ID", help="runs to compare, by the start of their id")
-    add("--kind", choices=_KINDS, action="append", help="default: searches and models")
+    add("--kind", choices=_KINDS, action="append", help="default: searches, models and studies")
     add("--best", action="store_true", help="order by validation RMSE, not by time")
     add("--limit", type=int, default=20, metavar="N", help="the most to list (default 20)")
 
@@ -45,7 +45,7 @@ def runs(arguments: argparse.Namespace) -> Result:
     found = describe_runs(open_store(project, config), ids)
     if ids:
         return Result({"runs": found}, _side_by_side(found))
-    found = [run for run in found if run["kind"] in (arguments.kind or _KINDS[:2])]
+    found = [run for run in found if run["kind"] in (arguments.kind or _KINDS[:3])]
     if arguments.best:
         found.sort(key=lambda run: run["metrics"].get("val_rmse", float("inf")))
     found = found[: arguments.limit]
@@ -54,7 +54,7 @@ def runs(arguments: argparse.Namespace) -> Result:
 
 def _listing(found: list[dict[str, Any]]) -> str:
     scores = [name for name in _SCORES if any(name in run["metrics"] for run in found)]
-    return table(
+    return text_table(
         [
             {
                 "id": run["id"][:8],
@@ -77,4 +77,4 @@ def _side_by_side(found: list[dict[str, Any]]) -> str:
             if section == "metrics" or len(found) == 1 or len(set(values.values())) > 1:
                 rows.append({"": key, **values})
     note = "\n\nParameters and tags that are the same in every run are left out."
-    return table(rows) + note * (len(found) > 1)
+    return text_table(rows) + note * (len(found) > 1)

@@ -4,8 +4,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from pandemic_scope.cli.command import Result, add_command, project_and_config, table
+from pandemic_scope.cli.command import Result, add_command, project_and_config
+from pandemic_scope.cli.tables import add_table_flags, hints_of
 from pandemic_scope.errors import UserError
+from pandemic_scope.reports.numbers import text_table
 
 _DISEASE = {"r0": 5.0, "recovery_days": 20.0, "mortality_rate": 0.01}
 _RESPONSE = ["n_closed", "react_time", "closure_day"]
@@ -42,6 +44,7 @@ def add_commands(commands: Any) -> None:
     add("--react-time", type=int, metavar="DAYS", help="from the two weeks' end to the closures")
     add("--closure-day", type=int, metavar="DAY", help="or: the one day on which all of them close")
     add("--by-country", action="store_true", help="also write every country's daily series")
+    add_table_flags(parser)
 
 
 def simulate(arguments: argparse.Namespace) -> Result:
@@ -64,7 +67,11 @@ def simulate(arguments: argparse.Namespace) -> Result:
         simulator = what_if.make_simulator(project, config, arguments.world)
         if arguments.scenarios:
             count = what_if.batch(
-                simulator, arguments.scenarios, arguments.out, config.engine.threads
+                simulator,
+                arguments.scenarios,
+                arguments.out,
+                config.engine.threads,
+                hints_of(arguments),
             )
             text = f"Simulated {count:,} scenarios into {arguments.out}"
             return Result({"scenarios": count, "out": str(arguments.out)}, text)
@@ -77,4 +84,4 @@ def simulate(arguments: argparse.Namespace) -> Result:
         {"simulated": name, **{key: f"{value:,.0f}" for key, value in totals.items()}}
         for name, totals in outcomes.items()
     ]
-    return Result(data, f"{table(rows)}\n\nThe plot and the daily series are in {folder}")
+    return Result(data, f"{text_table(rows)}\n\nThe plot and the daily series are in {folder}")

@@ -3,7 +3,8 @@
 import argparse
 from typing import Any
 
-from pandemic_scope.cli.command import Result, add_command, project_and_config, table
+from pandemic_scope.cli.command import Result, add_command, project_and_config
+from pandemic_scope.reports.numbers import text_table
 
 _LEADERS = 10
 
@@ -50,11 +51,11 @@ def _describe(searches: list[dict[str, Any]]) -> str:
             for row in search["leaderboard"][:_LEADERS]
         ]
         rows.append({"trial": "mean", "state": "baseline", **search["baseline"]})
-        parts.append(f"{name}: the best trials, on simulated validation data\n{table(rows)}")
+        parts.append(f"{name}: the best trials, on simulated validation data\n{text_table(rows)}")
         version = f"{search['version']}{' (champion)' if search['is_champion'] else ''}"
         counts = {"trials": search["trials_complete"], "failed": search["trials_failed"]}
         overview.append({"search": name, **counts, **search["final_model"], "version": version})
     overview.sort(key=lambda row: row["rmse"])
     return "\n\n".join(
-        [*parts, f"Registered, after a last fit on all training data\n{table(overview)}"]
+        [*parts, f"Registered, after a last fit on all training data\n{text_table(overview)}"]
     )

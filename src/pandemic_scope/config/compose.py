@@ -13,19 +13,20 @@ from hydra.errors import HydraException, MissingConfigException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from pandemic_scope.config.schema import Config, parse_config
 from pandemic_scope.errors import UserError, suggestion
-from pandemic_scope.models.family import get_family
 
 
-def compose_config(conf: Path, overrides: Sequence[str] = ()) -> Config:
+def compose_content(
+    conf: Path, overrides: Sequence[str] = (), base: Sequence[str] = ()
+) -> dict[str, Any]:
+    """``base`` holds the overrides that the platform puts before the user's."""
     for override in _parse(overrides):
         if override.is_sweep_override():
             raise UserError(
                 f"{override.input_line!r} has several values: use pscope sweep --multirun"
             )
     try:
-        content = _compose(conf, overrides)
+        content = _compose(conf, [*base, *overrides])
     except MissingConfigException as error:
         group, _, option = (error.missing_cfg_file or "").rpartition("/")
         options = sorted(path.stem for path in (conf / group).glob("*.yaml"))
@@ -37,14 +38,10 @@ def compose_config(conf: Path, overrides: Sequence[str] = ()) -> Config:
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, UnicodeError) as error:
         unknown = re.search(r"Could not override '([^']+)'", str(error))
         if unknown:
-            hint = suggestion(unknown[1], ["experiment", *_keys(_compose(conf, []))])
+            hint = suggestion(unknown[1], ["experiment", *_keys(_compose(conf, base))])
             raise UserError(f"unknown config key {unknown[1]!r}.{hint}") from None
         raise UserError(f"cannot compose {conf}: {_one_line(error)}") from None
-    # An experiment may adjust a family that this run has not selected.
-    for family, settings in list(content.get("model", {}).items()):
-        if isinstance(settings, dict) and "tuner" not in settings and get_family(family):
-            del content["model"][family]
-    return parse_config(content)
+    return content
 
 
 def expand_multirun(overrides: Sequence[str]) -> list[list[str]]:

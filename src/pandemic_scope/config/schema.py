@@ -1,12 +1,14 @@
-"""The whole configuration, typed and checked."""
+"""The main pipeline's configuration, typed and checked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
-from pandemic_scope.engine import EngineSettings
-from pandemic_scope.errors import UserError, suggestion
+from pandemic_scope.config.common import CommonConfig
+from pandemic_scope.config.compose import compose_content
+from pandemic_scope.config.validation import validated
 from pandemic_scope.features.sets import FeatureSettings
 from pandemic_scope.models.baselines import Baseline
 from pandemic_scope.models.family import get_family
@@ -17,7 +19,6 @@ from pandemic_scope.world.starter import StarterSettings
 from pandemic_scope.world.tourism import TourismSettings
 
 _Rows = Annotated[int, Field(ge=50)]
-_Name = Annotated[str, Field(pattern=r"^\w[\w .-]*$")]
 
 
 class Refine(Settings):
@@ -34,14 +35,7 @@ class Compare(Settings):
     learning_curve: list[_Rows]
 
 
-class Tracking(Settings):
-    experiment: _Name
-    model_name: _Name
-    smoke: bool
-
-
-class Config(Settings):
-    seed: Annotated[int, Field(ge=0, lt=2**31)]
+class Config(CommonConfig):
     world: Annotated[StarterSettings | TourismSettings, Field(discriminator="name")]
     dynamics: Dynamics
     closures: Closures
@@ -51,18 +45,20 @@ class Config(Settings):
     model: Annotated[dict[str, FamilySettings], Field(min_length=1)]
     search: Search
     compare: Compare
-    engine: EngineSettings
-    tracking: Tracking
 
-    def plain(self, *sections: str) -> dict[str, Any]:
-        """The named sections, or all of them, as JSON-like values."""
-        return self.model_dump(mode="json", include=set(sections) or None)
+
+def compose_config(conf: Path, overrides: Sequence[str] = ()) -> Config:
+    return parse_config(compose_content(conf, overrides))
 
 
 def parse_config(content: dict[str, Any]) -> Config:
-    config = _validated(Config, content, "")
+    # An experiment may adjust a family that this run has not selected.
+    for family, settings in list(content.get("model", {}).items()):
+        if isinstance(settings, dict) and "tuner" not in settings and get_family(family):
+            del content["model"][family]
+    config = validated(Config, content, "")
     for where, family, params in _every_parameter_set(config):
-        _validated(get_family(family).Params, params, where)
+        validated(get_family(family).Params, params, where)
     return config
 
 
@@ -74,32 +70,3 @@ def _every_parameter_set(config: Config) -> Iterator[tuple[str, str, dict[str, A
         for name, values in settings.searched.items():
             for value in values.extremes():
                 yield f"model.{family}.space.", family, {**settings.params, name: value}
-
-
-def _validated(kind: Any, content: dict[str, Any], prefix: str) -> Any:
-    try:
-        return kind.model_validate(content)
-    except ValidationError as error:
-        # A misspelt key is also a missing one, and the misspelling is the news.
-        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        problem = problems[0]
-        key = prefix + _key_in(content, problem["loc"], problem["type"] == "missing")
-        if problem["type"] == "extra_forbidden":
-            siblings = [str(other["loc"][-1]) for other in problems if other["type"] == "missing"]
-            hint = suggestion(str(problem["loc"][-1]), [*siblings, *kind.model_fields])
-            raise UserError(f"unknown config key {key!r}.{hint}") from None
-        if problem["type"] == "missing":
-            raise UserError(f"config key {key!r} is missing") from None
-        reason = problem["msg"].removeprefix("Value error, ")
-        value = "" if isinstance(problem["input"], dict) else f", not {problem['input']!r}"
-        raise UserError(f"config key {key}: {reason[0].lower()}{reason[1:]}{value}") from None
-
-
-def _key_in(content: Any, location: tuple[int | str, ...], missing: bool) -> str:
-    """The dotted key, without the list positions and union tags that pydantic puts in it."""
-    parts = []
-    for part in location:
-        if isinstance(content, dict) and part in content:
-            parts.append(str(part))
-            content = content[part]
-    return ".".join([*parts, *[str(location[-1])] * missing])

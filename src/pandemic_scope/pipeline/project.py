@@ -19,6 +19,7 @@ class Project:
     root: Path
     # A sweep builds its data to the side, so as not to disturb the outputs that DVC tracks.
     side: Path | None = None
+    study: str | None = None
 
     @classmethod
     def find(cls, start: Path | None = None, required: bool = True) -> Self:
@@ -33,6 +34,14 @@ class Project:
 
     def aside(self, key: str) -> Self:
         return replace(self, side=self.cache / "datasets" / key)
+
+    def of_study(self, name: str) -> Self:
+        return replace(self, study=name)
+
+    @property
+    def pipeline(self) -> Path:
+        """The folder of dvc.yaml: the project's own, or a study's."""
+        return self.root / "studies" / self.study if self.study else self.root
 
     @property
     def home(self) -> Path:
@@ -54,11 +63,15 @@ class Project:
 
     @property
     def params(self) -> Path:
-        return self.root / "params.yaml"
+        return self.pipeline / "params.yaml"
+
+    @property
+    def last_run(self) -> Path:
+        return self.cache / (f"last_run_{self.study}.json" if self.study else "last_run.json")
 
     @property
     def resolved(self) -> Path:
-        return self.root / "resolved.yaml"
+        return self.pipeline / "resolved.yaml"
 
     @property
     def raw(self) -> Path:
@@ -70,8 +83,8 @@ class Project:
 
     @property
     def reports(self) -> Path:
-        return (self.side or self.root) / "reports"
+        return (self.side or self.pipeline) / "reports"
 
     def data(self, name: str) -> Path:
         """The folder of the world, simulations, features or extra scenarios."""
-        return (self.side or self.root) / "data" / name
+        return (self.side or self.pipeline) / "data" / name

@@ -8,7 +8,6 @@ import pandas as pd
 from pandemic_scope.config.schema import Config
 from pandemic_scope.models.bundle import Bundle
 from pandemic_scope.models.examples import ID
-from pandemic_scope.pipeline.configure import config_yaml
 from pandemic_scope.pipeline.datasets import data_hash, read_examples
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.reports.run_report import Findings, render_report
@@ -31,7 +30,7 @@ def report(project: Project, config: Config) -> None:
     }
     findings = Findings(
         config=config.plain(),
-        config_yaml=config_yaml(config),
+        config_yaml=config.as_yaml(),
         data_hash=data_hash(project),
         train=read_examples(project, "train"),
         predictions=pd.read_parquet(project.reports / "predictions.parquet").drop(columns=ID),

@@ -1,7 +1,6 @@
 """Connect a project to its run store and registry."""
 
 from pandemic_scope.config.schema import Config
-from pandemic_scope.pipeline.configure import config_yaml
 from pandemic_scope.pipeline.datasets import data_hash
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.tracking.provenance import Provenance, git_tags
@@ -27,4 +26,4 @@ def provenance(project: Project, config: Config) -> Provenance:
         "seed": str(config.seed),
         "smoke": str(config.tracking.smoke).lower(),
     }
-    return Provenance(config_yaml(config), tags)
+    return Provenance(config.as_yaml(), tags)

@@ -20,7 +20,8 @@ from pandemic_scope.simulation.given import (
 from pandemic_scope.simulation.simulator import Simulator
 from pandemic_scope.simulation.trajectory import TOTALS
 from pandemic_scope.sources.export import write_csv
-from pandemic_scope.sources.table import read_table
+from pandemic_scope.sources.hints import Hints
+from pandemic_scope.sources.table import Layout, read_table
 from pandemic_scope.storage import make_folder
 from pandemic_scope.world.files import read_world
 
@@ -35,9 +36,11 @@ def make_simulator(project: Project, config: Config, world_folder: Path | None) 
     return Simulator(world, config.dynamics, config.closures, config.seed)
 
 
-def batch(simulator: Simulator, source: Path, target: Path, threads: int | None) -> int:
+def batch(
+    simulator: Simulator, source: Path, target: Path, threads: int | None, hints: Hints
+) -> int:
     """Write the rows of ``source``, in order, with their totals added. Returns how many."""
-    table = read_table(source, REQUIRED)
+    table = read_table(source, Layout(REQUIRED), hints=hints)
     scenarios = scenarios_from_table(table, simulator.world)
     if target.is_dir() or (target.exists() and target.samefile(source)):
         raise UserError(f"--out {target} must be a file other than the scenarios' own")

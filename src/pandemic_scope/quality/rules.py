@@ -31,9 +31,11 @@ def row_count(low: int, high: int | None = None) -> Rule:
     return Rule("ExpectTableRowCountToBeBetween", bounds, [], demand)
 
 
-def between(column: str, low: float, high: float, why: str = "") -> Rule:
+def between(column: str, low: float, high: float, why: str = "", mostly: float = 1.0) -> Rule:
     demand = f"must be from {low:.12g} to {high:.12g}" + (f" ({why})" if why else "")
-    return _on(column, "ExpectColumnValuesToBeBetween", demand, min_value=low, max_value=high)
+    demand += f" in {mostly:.0%} of rows" if mostly < 1 else ""
+    bounds = {"min_value": low, "max_value": high, "mostly": mostly}
+    return _on(column, "ExpectColumnValuesToBeBetween", demand, **bounds)
 
 
 def unique(*columns: str) -> Rule:

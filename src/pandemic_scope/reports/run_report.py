@@ -1,16 +1,14 @@
 """One run's findings as a single HTML file that needs no network."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 
 from pandemic_scope.models.examples import TARGET, Examples
 from pandemic_scope.reports import model_figures as draw
-from pandemic_scope.reports.numbers import people
-from pandemic_scope.reports.style import data_uri
+from pandemic_scope.reports.pages import render
+from pandemic_scope.reports.style import data_uri, png
 from pandemic_scope.scoring.metrics import score_by_size
 
 
@@ -46,15 +44,5 @@ def render_report(findings: Findings) -> str:
         name: score_by_size(true, findings.predictions[name].to_numpy()).to_dict("records")
         for name in [*families, "mean"]
     }
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    environment.filters["people"] = people
-    environment.filters["fixed"] = lambda value, places: f"{round(value, places) + 0:.{places}f}"
-    environment.filters["count"] = "{:,}".format
-    return environment.get_template("run_report.html.j2").render(
-        **vars(findings), by_size=by_size, figures={k: data_uri(f) for k, f in figures.items()}
-    )
+    pictures = {name: data_uri(png(figure)) for name, figure in figures.items()}
+    return render("run_report", **vars(findings), by_size=by_size, figures=pictures)

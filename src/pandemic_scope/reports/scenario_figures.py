@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pandemic_scope.reports.style import BLUE, GREEN, GREY, ORANGE, in_people, panels
+from pandemic_scope.reports.style import BLUE, GREEN, GREY, ORANGE, finish, in_people, panels
 from pandemic_scope.simulation.trajectory import Trajectory
 
 _COLOURS = {"susceptible": GREY, "infected": ORANGE, "recovered": GREEN, "dead": "black"}
-_LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 5, "frameon": False}
 
 
 def _days_worth_showing(course: pd.DataFrame) -> int:
@@ -27,16 +26,6 @@ def _compartments(panel: Any, course: pd.DataFrame) -> None:
             panel.plot(course[name], color=colour, label=name)
     in_people(panel.yaxis)
     panel.set(xlabel="day", ylabel="people")
-
-
-def _finish(figure: Figure, title: str) -> Figure:
-    entries: dict[str, Any] = {}
-    for panel in figure.axes:
-        handles, labels = panel.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    figure.legend(handles=entries.values(), **_LEGEND)
-    figure.suptitle(title)
-    return figure
 
 
 def scenario_figure(runs: Mapping[str, Trajectory], origin_name: str, title: str) -> Figure:
@@ -60,10 +49,10 @@ def scenario_figure(runs: Mapping[str, Trajectory], origin_name: str, title: str
             if len(closures):
                 span = (closures.min(), closures.max() + 1)
                 panel.axvspan(*span, color=BLUE, alpha=0.15, linewidth=0, label="borders close")
-    return _finish(figure, title)
+    return finish(figure, title)
 
 
 def population_figure(course: pd.DataFrame, title: str) -> Figure:
     figure, (panel,) = panels(width=8, height=4.2)
     _compartments(panel, course[: _days_worth_showing(course)])
-    return _finish(figure, title)
+    return finish(figure, title)

@@ -1,1 +1,1 @@
-"""Metrics."""
+"""Metrics, interval scores and backtests."""

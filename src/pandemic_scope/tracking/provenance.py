@@ -7,7 +7,7 @@ from pathlib import Path
 from pandemic_scope import __version__
 
 # A run rewrites these, and its logged config says all that they do.
-_OF_THE_RUN = [":!params.yaml", ":!resolved.yaml", ":!dvc.lock"]
+_OF_THE_RUN = [":!*params.yaml", ":!*resolved.yaml", ":!*dvc.lock"]
 
 
 @dataclass(frozen=True)

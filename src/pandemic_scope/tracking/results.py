@@ -40,6 +40,26 @@ def log_report(
             store.client.log_artifact(run_id, str(path))
 
 
+def log_study(
+    store: RunStore,
+    name: str,
+    values: tuple[Mapping[str, Any], Mapping[str, float]],
+    parts: Mapping[str, tuple[Mapping[str, Any], Mapping[str, float]]],
+    files: Sequence[Path],
+    source: Provenance,
+) -> str:
+    """A run with a study's parameters, metrics and files, and a child for each of its ``parts``."""
+    with store.run(name, {**source.tags, "kind": "study"}) as parent:
+        store.log(parent, *values)
+        store.client.log_text(parent, source.config_yaml, "config.yaml")
+        for path in files:
+            store.client.log_artifact(parent, str(path))
+        for part, its_values in parts.items():
+            with store.run(part, {**source.tags, PARENT: parent, "kind": "part"}) as run_id:
+                store.log(run_id, *its_values)
+    return parent
+
+
 def describe_runs(store: RunStore, prefixes: Sequence[str] = ()) -> list[dict[str, Any]]:
     """All runs, newest first; or those whose ids begin with ``prefixes``, in that order."""
     runs = store.find()

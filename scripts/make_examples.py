@@ -1,0 +1,49 @@
+"""Write the simulated files in examples/."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pandemic_scope import api
+from pandemic_scope.sources.export import write_csv
+from pandemic_scope.studies.curves.simulated import simulate_reports
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def outbreak() -> pd.DataFrame:
+    """One pandemic's first weeks, in whole people."""
+    scenario = {"origin": "Spain", "r0": 6, "recovery_days": 12, "mortality_rate": 0.04}
+    run = api.trajectory(api.load_world(), **scenario)
+    running = run.world()[["new_infected", "new_dead", "new_recovered"]].cumsum()
+    running["new_infected"] += 1  # the first case
+    whole = np.floor(running[: running["new_dead"].ge(1).idxmax() + 14])
+    counts = whole.diff().fillna(whole).astype(int)
+    counts.columns = ["new_cases", "new_deaths", "new_recoveries"]
+    counts.insert(0, "date", pd.date_range("2030-03-01", periods=len(counts)))
+    return counts
+
+
+def cases() -> pd.DataFrame:
+    """Eight made-up regions, each with a first wave, a response, and some relaxing."""
+    rng, regions = np.random.default_rng(1), []
+    for letter in "ABCDEFGH":
+        days = np.cumsum([0, rng.integers(25, 35), 14, rng.integers(20, 40), 20])
+        levels = [
+            *[rng.uniform(0.19, 0.25)] * 2,
+            *[rng.uniform(0.07, 0.09)] * 2,
+            rng.uniform(0.1, 0.14),
+        ]
+        population = int(rng.integers(5, 40)) * 10**6
+        counts = simulate_reports(
+            np.interp(np.arange(110), days, levels), 0.002, 0.1, population, rng
+        )
+        regions.append(
+            counts.reset_index().assign(region=f"Simland-{letter}", population=population)
+        )
+    return pd.concat(regions)
+
+
+for make in (outbreak, cases):
+    write_csv(make(), EXAMPLES / f"simulated_{make.__name__}.csv")

@@ -1,0 +1,56 @@
+"""The flags of every command that reads a user's table."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from pandemic_scope.errors import UserError
+from pandemic_scope.sources.hints import Hints
+
+
+def add_table_flags(parser: argparse.ArgumentParser, counts: bool = False) -> None:
+    add = parser.add_argument_group("reading tables (only where a file leaves doubt)").add_argument
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="NAME=HEADER",
+        help="use that column as NAME",
+    )
+    if counts:
+        add("--counts", choices=["daily", "cumulative"], help="for headers that do not say which")
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="for dates such as 01/02/03")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="a code page, such as cp1251")
+    add("--sheet", metavar="NAME", help="default: the first sheet that has the columns")
+
+
+def pairs(flag: str, items: list[str]) -> dict[str, str]:
+    for item in items:
+        if not all(item.partition("=")):
+            raise UserError(f"{flag} {item}: write it as NAME=VALUE")
+    return {
+        name.strip().lower(): value.strip() for name, _, value in (i.partition("=") for i in items)
+    }
+
+
+def hints_of(arguments: argparse.Namespace) -> Hints:
+    same: dict[str, Any] = {
+        name: getattr(arguments, name) for name in ("date_order", "decimal", "encoding", "sheet")
+    }
+    return Hints(getattr(arguments, "counts", None), pairs("--column", arguments.column), **same)
+
+
+def files_of(arguments: argparse.Namespace, required: bool = True) -> list[Path]:
+    """The positional files. Any overrides that they swallowed go to where they belong."""
+    overrides = [word for word in arguments.files if "=" in word and not Path(word).exists()]
+    arguments.overrides = overrides + arguments.overrides
+    arguments.files = [word for word in arguments.files if word not in overrides]
+    if required and not arguments.files:
+        raise UserError("give a file to read")
+    return [Path(word) for word in dict.fromkeys(arguments.files)]
+
+
+def words(text: str) -> list[str]:
+    """A flag's comma-separated list."""
+    return [word.strip() for word in text.split(",") if word.strip()]

@@ -1,0 +1,25 @@
+"""Run DVC, and pass on what a failed stage had to say."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+from pandemic_scope.errors import MISTAKE_FILE_VARIABLE, StageError, UserError
+
+
+def repro(folder: Path) -> None:
+    """Bring the pipeline in ``folder`` up to date."""
+    # Stages call `pscope`, which must be this environment's whether or not it is activated.
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
+    with tempfile.TemporaryDirectory() as scratch:
+        mistake = Path(scratch, "mistake")
+        environment = {**os.environ, "PATH": path, MISTAKE_FILE_VARIABLE: str(mistake)}
+        command = [sys.executable, "-m", "dvc", "repro"]
+        status = subprocess.run(command, cwd=folder, env=environment, check=False).returncode
+        if mistake.exists():
+            raise UserError(mistake.read_text(encoding="utf-8"))
+    if status:
+        raise StageError(f"dvc repro stopped with status {status}: see its messages above")

@@ -1,0 +1,1 @@
+"""The studies' jobs, which their commands and their DVC pipelines both call."""

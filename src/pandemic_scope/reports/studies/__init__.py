@@ -1,0 +1,1 @@
+"""Each study's findings, as words, tables and figures."""

@@ -1,0 +1,1 @@
+"""Fitting SIRD to reported counts, and simple forecasters to hold it against."""

@@ -1,0 +1,66 @@
+"""The studies' pipelines, on their simulated examples."""
+
+import json
+import re
+import shutil
+
+import pytest
+import yaml
+
+from pandemic_scope.pipeline.stages import STUDIES
+from support import REPO, edit, of_kind, run, store_of
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sweeps")]
+
+
+@pytest.fixture
+def project(checkout, tmp_path, monkeypatch):
+    root = shutil.copytree(checkout, tmp_path / "project")
+    monkeypatch.chdir(root)
+    return root
+
+
+@pytest.mark.parametrize("study", [name for name in STUDIES if name != "discovery"])
+def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope):
+    """In this process, which spares each stage its imports. The next test goes through DVC."""
+    folder = project / "studies" / study
+    (folder / "params.yaml").write_text(f"overrides: [study={study}_example, engine.threads=1]")
+    stages = yaml.safe_load((folder / "dvc.yaml").read_text())["stages"]
+    for stage in stages.values():
+        assert all((folder / path).exists() for path in stage.get("deps", []))
+        pscope.text(*stage["cmd"].split()[1:])
+        resolved = yaml.safe_load((folder / "resolved.yaml").read_text())
+        for keys in (
+            item["resolved.yaml"] for item in stage.get("params", []) if item != "overrides"
+        ):
+            assert {key.partition(".")[0] for key in keys} <= resolved.keys()
+        assert all(
+            (folder / path).exists()
+            for item in stage["outs"] + stage.get("metrics", [])
+            for path in item
+        )
+    page = (folder / "reports/report.html").read_text()
+    assert page.count("<h1>") == page.count("these data are simulated") == len(stages) - 3
+    assert (folder / "reports/data_docs/index.html").exists()
+    client, runs = store_of(project)
+    assert [r.info.status for r in of_kind(runs, "study")] == ["FINISHED"] * (len(stages) - 3)
+    assert "report.html" in [
+        file.path for file in client.list_artifacts(of_kind(runs, "study")[0].info.run_id)
+    ]
+
+
+def test_a_study_reruns_only_what_changed_and_stops_at_bad_data(project):
+    results = json.loads(
+        run("pscope", "study", "discovery", "--example", "--json", cwd=project).stdout
+    )
+    assert results["known"]["equations"] == ["x' = -0.1 x^3 + 2 y^3", "y' = -2 x^3 - 0.1 y^3"]
+    again = run("dvc", "repro", "studies/discovery/dvc.yaml", cwd=project).stdout
+    assert re.findall(r"Running stage '.*:(\w+)'", again) == ["configure"]
+    assert "studies/" not in run("dvc", "repro", "--dry", "configure", cwd=project).stdout
+
+    example = project / "examples/simulated_cases.csv"
+    edit(example, "2021-01-04,60,0", "2021-01-04,900000000,0")
+    failed = run("pscope", "study", "discovery", "--example", cwd=project, status=2)
+    assert "cases for each inhabitant" in failed.stderr
+    kept = project / "studies/discovery/data/cases" / example.name
+    assert kept.read_bytes() == (REPO / "examples" / example.name).read_bytes()
