@@ -8,6 +8,7 @@ import pandas as pd
 from pandemic_scope import api
 from pandemic_scope.sources.export import write_csv
 from pandemic_scope.studies.curves.simulated import simulate_reports
+from pandemic_scope.studies.hospital.simulated import simulate_town
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -45,5 +46,10 @@ def cases() -> pd.DataFrame:
     return pd.concat(regions)
 
 
-for make in (outbreak, cases):
+def hospital() -> pd.DataFrame:
+    """Ten weeks of unchecked growth in a town of a million."""
+    return simulate_town(70, np.random.default_rng(1)).reset_index()
+
+
+for make in (outbreak, cases, hospital):
     write_csv(make(), EXAMPLES / f"simulated_{make.__name__}.csv")

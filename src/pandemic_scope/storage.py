@@ -19,7 +19,15 @@ log = logging.getLogger(__name__)
 MANIFEST = "manifest.json"
 
 # The version written for each stored format. Raise one only together with a reader for the old.
-FORMATS = {"world": 1, "simulations": 1, "features": 1, "model": 1, "trial": 1, "run store": 1}
+FORMATS = {
+    "world": 1,
+    "simulations": 1,
+    "features": 1,
+    "model": 1,
+    "trial": 1,
+    "run store": 1,
+    "hospital fit": 1,
+}
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from pandemic_scope.cli import (
     curves,
     data,
     discover,
+    hospital,
     models,
     predict,
     project,
@@ -36,7 +37,19 @@ def build_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"pscope {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (project, simulate, predict, sweep, curves, discover, study, runs, models, data):
+    for module in (
+        project,
+        simulate,
+        predict,
+        sweep,
+        curves,
+        discover,
+        hospital,
+        study,
+        runs,
+        models,
+        data,
+    ):
         module.add_commands(commands)
     return parser
 

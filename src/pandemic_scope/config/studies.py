@@ -5,12 +5,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar, Self
 
+from pydantic import PositiveFloat, PositiveInt
+
 from pandemic_scope.config.common import CommonConfig
 from pandemic_scope.config.compose import compose_content
 from pandemic_scope.config.validation import validated
 from pandemic_scope.errors import UserError
+from pandemic_scope.settings import Settings
 from pandemic_scope.studies.curves.settings import BacktestSettings, FitSettings
 from pandemic_scope.studies.discovery.settings import DiscoverSettings
+from pandemic_scope.studies.hospital.settings import HospitalSettings
 
 
 class StudyConfig(CommonConfig):
@@ -43,3 +47,25 @@ class DiscoveryConfig(StudyConfig):
     study = "discovery"
     region: str
     discover: DiscoverSettings
+
+
+class Scenario(Settings):
+    population: PositiveFloat
+    measures: str
+    start: str | int
+    end: str | int
+
+
+class History(Settings):
+    population: PositiveFloat
+    first_origin: str | int
+    origins: PositiveInt
+    step: PositiveInt
+    days: PositiveInt
+
+
+class HospitalConfig(StudyConfig):
+    study = "hospital"
+    scenario: Scenario
+    history: History
+    hospital: HospitalSettings

@@ -47,3 +47,15 @@ def stringency_suite(file: str, by_day: pd.DataFrame) -> Suite:
     return table_suite(
         "stringency", file, frame, [rules.between("stringency", 0, 100), rules.varies("stringency")]
     )
+
+
+def hospital_suite(name: str, file: str, frame: pd.DataFrame) -> Suite:
+    known = frame.assign(
+        positive_share=frame["positives"] / frame["tests"].where(frame["tests"] > 0)
+    ).dropna(axis=1, how="all")
+    checks = [rules.row_count(14)]
+    for column in known:
+        high = 1 if column == "positive_share" else MOST_PEOPLE
+        checks.append(rules.between(column, 0, high, mostly=_SOUND_DAYS))
+    checks += [rules.varies(column) for column in known.columns.intersection(["hospitalised"])]
+    return table_suite(name, file, known, checks)

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.errors import UserError
+from pandemic_scope.sources.counting import infer_counting
 from pandemic_scope.sources.days import DATE_ALIASES, day_column, days_of
-from pandemic_scope.sources.hints import Counting, Hints
-from pandemic_scope.sources.table import DATE_HEADERS, Layout, Source, Table, column_key, read_table
+from pandemic_scope.sources.hints import Hints
+from pandemic_scope.sources.table import DATE_HEADERS, Layout, Source, Table, read_table
 
 log = logging.getLogger(__name__)
 
@@ -38,10 +39,6 @@ _FORMS = {series: [f"new_{series}", f"total_{series}", series] for series in _NA
 _OPTIONAL = [*_REGIONS, *_CODES, *_PARTS, "population", *(n for f in _FORMS.values() for n in f)]
 _WIDE = Layout(["|".join(_REGIONS + _CODES), DATE_HEADERS], _ALIASES, [*_PARTS, "population"])
 _IN_FILE_NAME = {"cases": "confirm|case", "deaths": "death|dead", "recoveries": "recover"}
-
-# A running total may fall on a few days, by correction. It takes weeks of rises to be sure of one.
-_FEW_FALLS = 0.05
-_WEEKS_OF_RISES = 28
 
 
 def read_case_rows(
@@ -105,7 +102,7 @@ def _long(table: Table, hints: Hints) -> list[tuple[str, pd.DataFrame]]:
     rows = _places(table).assign(day=days_of(table), day_column=day_column(table))
     counting = hints.counting
     if counting is None and (unmarked := [column for column in columns if column in forms]):
-        counting = _counting(table, rows, values[unmarked])
+        counting = infer_counting(table, rows, values[unmarked])
     found = []
     for series, present in forms.items():
         kinds = {f"new_{series}": "new", f"total_{series}": "total"}
@@ -115,36 +112,6 @@ def _long(table: Table, hints: Hints) -> list[tuple[str, pd.DataFrame]]:
         if counts.notna().any(axis=None):
             found.append((series, rows.join(counts).assign(column=present[-1])))
     return found
-
-
-def _counting(table: Table, rows: pd.DataFrame, values: pd.DataFrame) -> Counting:
-    """Whether columns with no ``new_`` or ``total_`` in their header count by day or in total."""
-    if "daterep" in column_key(table.headers.get("date", "")).replace("_", ""):  # the ECDC's
-        return "daily"
-    rows = rows.sort_values("day", kind="stable")
-    places = [rows["region"], rows["part"]]
-    steps = values.loc[rows.index].groupby(places).diff()
-    moves, bends = (steps.abs() > 0).sum(), (steps.groupby(places).diff() < 0).sum()
-    falls = (steps < 0).sum()
-    # Daily counts that only ever rise follow a smooth curve. A running total rises unevenly.
-    is_uneven = ((moves >= _WEEKS_OF_RISES) & (bends >= 0.15 * moves)).any()
-    if is_uneven and (falls <= _FEW_FALLS * moves + 1).all():
-        names = " and ".join(values)
-        advice = "if they are not, give --counts daily"
-        log.info(
-            "note: %s: %s keep rising, so they were read as running totals; %s",
-            table.path,
-            names,
-            advice,
-        )
-        return "cumulative"
-    is_often = ((moves >= _WEEKS_OF_RISES) & (falls >= 0.25 * moves)).any()
-    if (falls > 0).all() or (is_often and (falls[moves > 0] > 0).all()):
-        return "daily"
-    raise UserError(
-        f"{table.path}: {' and '.join(values)} could be daily or cumulative; "
-        "say which with --counts daily or --counts cumulative"
-    )
 
 
 def _wide(tables: Sequence[Table], hints: Hints) -> list[tuple[str, pd.DataFrame]]:
@@ -179,6 +146,6 @@ def _melted(table: Table, hints: Hints) -> pd.DataFrame:
     rows["column"] = rows["day_column"] = headers.take(np.tile(np.arange(len(dates)), len(places)))
     counts = pd.DataFrame({"the counts": values.ravel()})
     is_jhu = "country_region" in table.cells
-    counting = hints.counting or ("cumulative" if is_jhu else _counting(table, rows, counts))
+    counting = hints.counting or ("cumulative" if is_jhu else infer_counting(table, rows, counts))
     rows[["new", "total"]] = np.nan
     return rows.assign(**{"new" if counting == "daily" else "total": values.ravel()})

@@ -10,13 +10,8 @@ import pandas as pd
 from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.sources.starter import PACKAGED, read_starter_file
 
-# How JHU, the WHO, the ECDC, the World Bank and everyday speech differ from GeoNames, and the
-# countries that the packaged table lacks because they have no airport.
+# How JHU, the WHO, the ECDC, the World Bank and everyday speech differ from GeoNames.
 _ALIASES = {
-    "AND": ["Andorra"],
-    "LIE": ["Liechtenstein"],
-    "MCO": ["Monaco"],
-    "SMR": ["San Marino"],
     "BES": ["Bonaire Sint Eustatius and Saba"],
     "BOL": ["Bolivia (Plurinational State of)"],
     "BRN": ["Brunei Darussalam"],
@@ -76,7 +71,10 @@ def name_key(name: str) -> str:
 @cache
 def known_countries() -> pd.DataFrame:
     """The packaged countries by code, with their name, continent and population."""
-    return read_starter_file(PACKAGED, "countries.csv").set_index("code")
+    files = [
+        read_starter_file(folder, "countries.csv") for folder in (PACKAGED, PACKAGED / "no_airport")
+    ]
+    return pd.concat(files).set_index("code")
 
 
 @cache
@@ -111,8 +109,7 @@ class CountryNames:
 
 @cache
 def _every_country() -> CountryNames:
-    codes = {code: code for code in _ALIASES}
-    return CountryNames(codes | known_countries()["name"].to_dict())
+    return CountryNames(known_countries()["name"].to_dict())
 
 
 def country_code(name: str) -> str | None:

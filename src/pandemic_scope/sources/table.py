@@ -176,9 +176,14 @@ def read_table(source: Source, *layouts: Layout, hints: Hints | None = None) -> 
 
 
 def read_headerless(path: Path, columns: Sequence[str]) -> Table:
-    """Read a comma-separated file that a publisher ships without a header."""
-    delimiter, rows = next(readings(path, Hints()))
-    return _table(path, list(columns), list(columns), rows, delimiter, None)
+    """Read a file that a publisher ships without a header."""
+    for delimiter, rows in readings(path, Hints()):
+        top = list(itertools.islice(rows, _HEADER_WITHIN_LINES))
+        if any(len(row) > 1 for _, row in top):
+            return _table(
+                path, list(columns), list(columns), itertools.chain(top, rows), delimiter, None
+            )
+    raise UserError(f"{path} has no rows of {', '.join(columns)}")
 
 
 def _mapped_headers(layouts: Sequence[Layout], hints: Hints | None) -> dict[str, str]:

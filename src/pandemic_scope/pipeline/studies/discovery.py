@@ -166,4 +166,5 @@ STUDY = Study(
         ),
         "countries": lambda inputs, config, _: discover(_countries(inputs), config),
     },
+    reads={"known": [], "country": ["cases"]},
 )

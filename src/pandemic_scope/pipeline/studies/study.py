@@ -4,7 +4,7 @@ import importlib
 import logging
 import shutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -36,6 +36,8 @@ class Study:
     config: type[StudyConfig]
     suites: Callable[[Inputs], Sequence["Suite"]]
     steps: Mapping[str, Callable[[Inputs, Any, Project], Report]]
+    # Which inputs a step reads, if not all of them: its report credits those alone.
+    reads: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 def _study(project: Project) -> Study:
@@ -84,7 +86,7 @@ def run_study_stage(name: str, project: Project) -> None:
         inputs = _placed(project.data(""), config)
         report = study.steps[name](inputs, config, project)
         with atomic_folder(project.reports / name) as draft:
-            files = [path for paths in inputs.values() for path in paths]
+            files = [path for role in study.reads.get(name, list(inputs)) for path in inputs[role]]
             publish(f"{project.study} {name}", report, files, draft, project, config)
         write_json(project.reports / f"{name}.json", jsonable(report.metrics))
 
