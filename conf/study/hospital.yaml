@@ -12,6 +12,8 @@ history: { population: 59640000, first_origin: "2020-10-04", origins: 8, step: 7
 
 hospital:
   paths: 1000
+  # How far hp and pc may move after the fit, as the SD of their logs. Chosen on Italy's spring of 2021.
+  admission_doubt: 0.1
   capacity: { hospitalised: 1500, critical: 300 }
 
   fit:
@@ -43,7 +45,8 @@ hospital:
     work: [0, 0, 19.85, 0]
     community: [93, 93, 93, 93]
     ward_share: 0.0181 # with statistics files: the share of their ward whom a person meets
-    weights: { home: 1, school: 1, work: 1, community: 1 } # of one contact in each setting
+    # Of one contact in each setting. A pupil mixes with a class of 25, not with the whole school.
+    weights: { home: 1, school: 0.084, work: 1, community: 1 }
     shares: null # or each setting's share of transmission, if you know it; this overrides weights
     certainty: 20 # the shares are drawn from a Dirichlet law with this many observations behind it
 

@@ -73,10 +73,9 @@ def forecast_beds(
     ).cumsum(axis=1)
     beta = np.clip(parameters[["beta"]].to_numpy() * np.exp(walk), *settings.fit.ranges.beta)
     beta = beta * effects.over_time(schedule, days)
-    rates = parameters[list(RATES)].assign(
-        hp=parameters["hp"] * parameters["ward_scale"],
-        pc=parameters["pc"] * parameters["critical_scale"],
-    )
+    doubt = np.exp(settings.admission_doubt * rng.standard_normal((len(rows), 2)))
+    rates = parameters[list(RATES)].copy()
+    rates[["hp", "pc"]] *= doubt * parameters[["ward_scale", "critical_scale"]].to_numpy()
     course = sample_paths(start, beta, rates.to_numpy(), rng, sample.steps)
     coming = every_day(after(sample.last_day, 1), after(sample.last_day, days))
     return BedForecast(

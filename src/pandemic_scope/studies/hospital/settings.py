@@ -112,6 +112,7 @@ class Capacity(Settings):
 
 class HospitalSettings(Settings):
     paths: Annotated[int, Field(ge=20, le=20_000)]
+    admission_doubt: Share
     capacity: Capacity
     fit: Fitting
     contacts: Contacts
