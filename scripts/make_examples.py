@@ -9,6 +9,7 @@ from pandemic_scope import api
 from pandemic_scope.sources.export import write_csv
 from pandemic_scope.studies.curves.simulated import simulate_reports
 from pandemic_scope.studies.hospital.simulated import simulate_town
+from pandemic_scope.studies.influenza.simulated import simulate_flu
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -51,5 +52,19 @@ def hospital() -> pd.DataFrame:
     return simulate_town(70, np.random.default_rng(1)).reset_index()
 
 
-for make in (outbreak, cases, hospital):
+def climate() -> pd.DataFrame:
+    """Made-up yearly means under real countries' names, so that there is a map to draw."""
+    countries = ["Finland", "Sweden", "Poland", "Germany", "France", "Italy", "Spain", "Greece"]
+    rain = np.random.default_rng(1).integers(40, 90, len(countries))
+    return pd.DataFrame(
+        {"country": countries, "temperature": range(2, 18, 2), "precipitation": rain}
+    )
+
+
+def flu() -> pd.DataFrame:
+    temperatures = climate().set_index("country")["temperature"].to_dict()
+    return simulate_flu(temperatures, range(2014, 2020), np.random.default_rng(1))
+
+
+for make in (outbreak, cases, hospital, climate, flu):
     write_csv(make(), EXAMPLES / f"simulated_{make.__name__}.csv")

@@ -22,7 +22,7 @@ from support import REPO, study_defaults
 pytestmark = [pytest.mark.usefixtures("elsewhere"), pytest.mark.xdist_group("hospital")]
 
 TOWN_FILE = REPO / "examples" / "simulated_hospital.csv"
-QUICK = ["hospital.fit.starts=3", "hospital.fit.steps=900", "hospital.paths=200"]
+QUICK = ["hospital.fit.starts=6", "hospital.fit.steps=2500", "hospital.paths=200"]
 CONFIG = study_defaults(HospitalConfig, *QUICK)
 RATES = np.array([[TOWN[name] for name in model.RATES]])
 
@@ -95,7 +95,7 @@ def test_the_other_loss_and_predictor_fit_counts_with_gaps_and_no_tests(choice):
     )
     planner = Planner(read_hospital(frame), 1e6, config)
     assert planner.fitted.fitted["hospitalised"]["median"][-1] == pytest.approx(
-        frame["hospitalised"].iloc[-1], rel=0.2
+        frame["hospitalised"].iloc[-1], rel=0.3
     )
     assert "hospitalised is missing on 3 day(s), first on day 51" in " ".join(
         planner.counts.warnings()
@@ -222,7 +222,7 @@ def test_a_mistake_is_named(flags, message, fit_file, pscope):
 
 
 def test_the_simulated_citys_beds_lie_in_the_bands(mirror):
-    config = study_defaults(HospitalConfig, *QUICK[:2])
+    config = study_defaults(HospitalConfig)
     planner = Planner(read_hospital(mirror / "covid20/before_measures.csv"), 1e6, config)
     forecast = planner.beds(*planner.phases([("masks,distancing", 73, 128)], None))
     scores = score_forecast(

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import importlib
 import json
 import logging
 import os
@@ -12,21 +13,15 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from pandemic_scope import __version__
-from pandemic_scope.cli import (
-    curves,
-    data,
-    discover,
-    hospital,
-    models,
-    predict,
-    project,
-    runs,
-    simulate,
-    study,
-    sweep,
-)
 from pandemic_scope.cli.command import Parser
 from pandemic_scope.errors import MISTAKE_FILE_VARIABLE, StageError, UserError
+
+# In the order in which --help lists their commands.
+_MODULES = [
+    *("project", "simulate", "predict", "sweep"),
+    *("curves", "discover", "hospital", "flu", "study"),
+    *("runs", "models", "data"),
+]
 
 
 def build_parser() -> Parser:
@@ -37,20 +32,8 @@ def build_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"pscope {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (
-        project,
-        simulate,
-        predict,
-        sweep,
-        curves,
-        discover,
-        hospital,
-        study,
-        runs,
-        models,
-        data,
-    ):
-        module.add_commands(commands)
+    for name in _MODULES:
+        importlib.import_module(f"pandemic_scope.cli.{name}").add_commands(commands)
     return parser
 
 

@@ -1,6 +1,7 @@
 """The flags of every command that reads a user's table."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import Any
 
@@ -41,14 +42,19 @@ def hints_of(arguments: argparse.Namespace) -> Hints:
     return Hints(getattr(arguments, "counts", None), pairs("--column", arguments.column), **same)
 
 
-def files_of(arguments: argparse.Namespace, required: bool = True) -> list[Path]:
-    """The positional files. Any overrides that they swallowed go to where they belong."""
-    overrides = [word for word in arguments.files if "=" in word and not Path(word).exists()]
+def paths_among(arguments: argparse.Namespace, items: list[str]) -> list[Path]:
+    """A list of files. Any overrides that it swallowed go to where they belong."""
+    # Unlike Path.exists, this does not raise for a word that is too long to be a name.
+    overrides = [word for word in items if "=" in word and not os.path.exists(word)]  # noqa: PTH110
     arguments.overrides = overrides + arguments.overrides
-    arguments.files = [word for word in arguments.files if word not in overrides]
-    if required and not arguments.files:
+    return [Path(word) for word in dict.fromkeys(items) if word not in overrides]
+
+
+def files_of(arguments: argparse.Namespace, required: bool = True) -> list[Path]:
+    files = paths_among(arguments, arguments.files)
+    if required and not files:
         raise UserError("give a file to read")
-    return [Path(word) for word in dict.fromkeys(arguments.files)]
+    return files
 
 
 def words(text: str) -> list[str]:

@@ -11,10 +11,11 @@ from pandemic_scope.config.common import CommonConfig
 from pandemic_scope.config.compose import compose_content
 from pandemic_scope.config.validation import validated
 from pandemic_scope.errors import UserError
-from pandemic_scope.settings import Settings
+from pandemic_scope.settings import Range, Settings
 from pandemic_scope.studies.curves.settings import BacktestSettings, FitSettings
 from pandemic_scope.studies.discovery.settings import DiscoverSettings
 from pandemic_scope.studies.hospital.settings import HospitalSettings
+from pandemic_scope.studies.influenza.settings import FluSettings
 
 
 class StudyConfig(CommonConfig):
@@ -69,3 +70,12 @@ class HospitalConfig(StudyConfig):
     scenario: Scenario
     history: History
     hospital: HospitalSettings
+
+
+class InfluenzaConfig(StudyConfig):
+    study = "influenza"
+    region: str | None
+    test_year: int
+    check_year: int
+    backtest_years: Range[int]
+    flu: FluSettings

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 DATA_STAGES = ["world", "simulate", "features", "refine"]
 STAGES = ["configure", *DATA_STAGES, "train", "compare", "evaluate", "report", "register"]
-STUDIES = ["curves", "discovery", "hospital"]
+STUDIES = ["curves", "discovery", "hospital", "influenza"]
 
 
 def run_stage(name: str, project: Project, config: "Config | None" = None) -> None:

@@ -133,7 +133,7 @@ def _sheets(path: Path, content: bytes, only: str | None) -> Iterator[Rows]:
         if content.startswith(_XLSX):
             members = zipfile.ZipFile(io.BytesIO(content)).infolist()
             _check_size(path, sum(member.file_size for member in members))
-        engine = "openpyxl" if content.startswith(_XLSX) else "xlrd"
+        engine = "openpyxl" if content.startswith(_XLSX) else "calamine"
         book = pd.ExcelFile(io.BytesIO(content), engine=engine)
         if only is not None and only not in book.sheet_names:
             raise UserError(f"{path} has no sheet {only!r}, only {', '.join(book.sheet_names)}")

@@ -49,6 +49,7 @@ _ALIASES = {
     "SVK": ["Slovak Republic"],
     "SWZ": ["Swaziland"],
     "SYR": ["Syrian Arab Republic"],
+    "TCA": ["Turks and Caicos Is."],
     "TLS": ["East Timor", "Timor"],
     "TUR": ["Turkiye"],
     "TZA": ["United Republic of Tanzania"],

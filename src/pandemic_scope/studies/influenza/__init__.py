@@ -1,0 +1,1 @@
+"""Seasonal influenza, after Zhu, Isazawa, Hillyard and Yang (2019)."""

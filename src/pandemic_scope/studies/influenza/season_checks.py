@@ -1,0 +1,69 @@
+"""Checks of the original seasonal model: its priors, its power, and how much its priors matter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pandemic_scope.arrays import Floats
+from pandemic_scope.scoring.quantiles import band
+from pandemic_scope.studies.influenza import abc
+from pandemic_scope.studies.influenza.season import MASS, fit_original
+from pandemic_scope.studies.influenza.seasons import YEAR, Repeating, scaled_priors
+from pandemic_scope.studies.influenza.settings import Priors, Season
+
+_LIMITS = {"mu": (0, np.inf), "alpha": (0, np.inf), "rho": (0, 0.98)}
+_FOR_THE_BAND = 4000
+
+
+@dataclass(frozen=True)
+class Checks:
+    priors: Priors
+    prior_band: pd.DataFrame  # by week of year one
+    prior_checks: pd.DataFrame
+    bayes_factors: dict[float, float]  # each power against the configured one
+    sensitivity: pd.DataFrame
+
+
+def compare_powers(draws: Repeating, year_one: Floats, settings: Season) -> dict[float, float]:
+    powers = sorted({settings.power, *settings.powers})
+    distances = {
+        power: abc.squared_distances(draws.courses(power, slice(0, YEAR)), year_one)
+        for power in powers
+    }
+    return abc.bayes_factors(distances, settings.power, settings)
+
+
+def check_season(year_one: Floats, settings: Season, seed: int) -> Checks:
+    priors, sd = scaled_priors(settings, year_one)
+    draws = Repeating.draw(priors, sd, settings.draws, np.random.default_rng(seed))
+    courses, rows = draws.courses(settings.power, slice(0, YEAR)), {}
+    for name, summary in {"weekly_mean": np.nanmean, "peak": np.nanmax}.items():
+        drawn, observed = summary(courses[:, ~np.isnan(year_one)], axis=1), summary(year_one)
+        rows[name] = {
+            "observed": observed,
+            "prior_mean": drawn.mean(),
+            **band(drawn, MASS),
+            "share_below": (drawn < observed).mean(),
+        }
+
+    # Each prior in turn is made twice as wide.
+    changed = {"as configured": priors}
+    for name, (low, high) in priors:
+        wider = np.clip(
+            [low - (high - low) / 2, high + (high - low) / 2], *_LIMITS.get(name, (-np.inf, np.inf))
+        )
+        changed[f"wider {name}"] = priors.model_copy(update={name: tuple(wider)})
+    peaks = {
+        name: fit_original(year_one, its, sd, settings, seed)[0][:, YEAR:].max(axis=1)
+        for name, its in changed.items()
+    }
+    return Checks(
+        priors,
+        pd.DataFrame(band(courses[:_FOR_THE_BAND], MASS), range(1, YEAR + 1)),
+        pd.DataFrame(rows).T.astype(float).rename_axis("statistic"),
+        compare_powers(draws, year_one, settings),
+        pd.DataFrame({name: abc.highest_density(its, MASS) for name, its in peaks.items()})
+        .T.astype(float)
+        .rename_axis("priors"),
+    )
