@@ -40,7 +40,7 @@ def table_suite(name: str, file: str, frame: pd.DataFrame, checks: Sequence[rule
 def case_suite(file: str, everyone: Sequence[Counts]) -> Suite:
     frame = pd.concat(
         {
-            counts.region: counts.total.join(counts.new, rsuffix="_added").assign(
+            counts.region: counts.total.join(counts.new.add_suffix("_added")).assign(
                 share_of_people=counts.total["cases"] / (counts.population or MOST_PEOPLE)
             )
             for counts in everyone

@@ -18,4 +18,6 @@ def write_csv(frame: pd.DataFrame, target: Path) -> None:
     frame = frame.infer_objects()
     safe = frame.assign(**{name: _as_text(frame[name]) for name in frame.select_dtypes("str")})
     with atomic_file(target) as draft:
-        safe.to_csv(draft, header=list(_as_text(safe.columns)), index=False, lineterminator="\n")
+        safe.to_csv(
+            draft, header=list(_as_text(safe.columns.astype(str))), index=False, lineterminator="\n"
+        )

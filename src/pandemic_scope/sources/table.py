@@ -219,7 +219,7 @@ def _missing(
     if DATE_HEADERS in layout.required and sum(map(spelling.looks_like_date, row)) > 1:
         present.add(DATE_HEADERS)
     if NAMES_ABOVE_NUMBERS in layout.required and len(row) == len(below):
-        is_number = re.compile(spelling.ROUGHLY_A_NUMBER).fullmatch
+        is_number = re.compile(f"<?{spelling.ROUGHLY_A_NUMBER}").fullmatch
         is_unsplit = any(re.search("[;\t|]", cell) for cell in row + below)
         if any(map(is_number, below)) and not any(map(is_number, row)) and not is_unsplit:
             present.add(NAMES_ABOVE_NUMBERS)

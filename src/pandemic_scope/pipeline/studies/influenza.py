@@ -108,7 +108,8 @@ def table(flu: FluCounts, covariates: Sequence[Covariate], by: Literal["week", "
     rows = flu.monthly() if by == "month" else flu.rows.drop(columns="group")
     dates = rows["start"] + pd.Timedelta(days=14) if by == "month" else middles(rows["start"])
     added = pd.DataFrame({c.name: c.at(rows["code"], dates) for c in covariates}, rows.index)
-    rows = rows.drop(columns=[] if flu.is_share else ["patients"]).join(added, rsuffix="_covariate")
+    rows = rows.drop(columns=[] if flu.is_share else ["patients"])
+    rows = rows.join(added.rename(columns=lambda name: f"{name}_2" if name in rows else name))
     report = Report(f"Influenza by {by}, in the {flu.calendar.upper()} calendar")
     report.summary = {
         "rows": len(rows),
