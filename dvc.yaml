@@ -35,7 +35,7 @@ stages:
       - src/pandemic_scope/simulation
       - src/pandemic_scope/world/model.py
     params:
-      - resolved.yaml: [release, seed, dynamics, closures, scenarios]
+      - resolved.yaml: [release, seed, dynamics, closures, scenarios, realistic]
     outs:
       - data/simulations: { persist: true }
 
@@ -48,11 +48,12 @@ stages:
       - src/pandemic_scope/pipeline/checks.py
       - src/pandemic_scope/pipeline/datasets.py
       - src/pandemic_scope/pipeline/features.py
+      - src/pandemic_scope/pipeline/realistic/features.py
       - src/pandemic_scope/quality
       - src/pandemic_scope/simulation
       - src/pandemic_scope/world/graph.py
     params:
-      - resolved.yaml: [release, dynamics, closures, scenarios, features]
+      - resolved.yaml: [release, dynamics, closures, scenarios, features, realistic]
     outs:
       - data/features: { persist: true }
 
@@ -64,6 +65,7 @@ stages:
       - data/world
       - src/pandemic_scope/features
       - src/pandemic_scope/models/families/xgboost.py
+      - src/pandemic_scope/models/fitting.py
       - src/pandemic_scope/models/scaling.py
       - src/pandemic_scope/pipeline/refine.py
       - src/pandemic_scope/simulation
@@ -84,7 +86,7 @@ stages:
       - src/pandemic_scope/scoring
       - src/pandemic_scope/search
     params:
-      - resolved.yaml: [release, seed, model, search, tracking]
+      - resolved.yaml: [release, seed, model, search, tracking, realistic]
     outs:
       - models: { persist: true }
 
@@ -95,9 +97,10 @@ stages:
       - models
       - src/pandemic_scope/models
       - src/pandemic_scope/pipeline/compare.py
+      - src/pandemic_scope/pipeline/realistic/compare.py
       - src/pandemic_scope/scoring
     params:
-      - resolved.yaml: [release, seed, compare]
+      - resolved.yaml: [release, seed, compare, realistic]
     outs:
       - reports/comparison.json: { persist: true }
 
@@ -109,9 +112,11 @@ stages:
       - data/simulations
       - models
       - src/pandemic_scope/pipeline/evaluate.py
+      - src/pandemic_scope/pipeline/plots.py
+      - src/pandemic_scope/pipeline/realistic/evaluate.py
       - src/pandemic_scope/scoring
     params:
-      - resolved.yaml: [release]
+      - resolved.yaml: [release, realistic]
     outs:
       - reports/plots: { persist: true }
       - reports/predictions.parquet: { persist: true }
@@ -129,10 +134,11 @@ stages:
       - reports/predictions.parquet
       - reports/refinement.json
       - src/pandemic_scope/pipeline/report.py
+      - src/pandemic_scope/pipeline/realistic/report.py
       - src/pandemic_scope/reports
       - src/pandemic_scope/scoring
     params:
-      - resolved.yaml: [release, seed, search, compare]
+      - resolved.yaml: [release, seed, search, compare, realistic]
     outs:
       - reports/report.html: { persist: true }
 

@@ -13,9 +13,9 @@ import pandas as pd
 
 from pandemic_scope.config.schema import Config
 from pandemic_scope.errors import UserError
-from pandemic_scope.features.sets import FeatureSet
 from pandemic_scope.models.examples import ID, TARGET
 from pandemic_scope.pipeline import forecast as _forecast
+from pandemic_scope.pipeline.champions import require_model
 from pandemic_scope.pipeline.configure import command_config
 from pandemic_scope.pipeline.datasets import feature_table
 from pandemic_scope.pipeline.forecast import Forecast
@@ -23,7 +23,7 @@ from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.world import configured_world
 from pandemic_scope.simulation import scenarios as _scenarios
 from pandemic_scope.simulation.given import checked_scenarios
-from pandemic_scope.simulation.simulator import Simulator
+from pandemic_scope.simulation.settings import WINDOW_DAYS
 from pandemic_scope.simulation.trajectory import Trajectory
 from pandemic_scope.simulation.window import WINDOW_COLUMNS
 from pandemic_scope.sources.cases import CaseFiles
@@ -49,10 +49,6 @@ def _config(overrides: Sequence[str]) -> Config:
     return command_config(Project.find(required=False), overrides)
 
 
-def _simulator(world: World, config: Config) -> Simulator:
-    return Simulator(world, config.dynamics, config.closures, config.seed)
-
-
 def load_world(
     folder: str | PathLike[str] | None = None, *, overrides: Sequence[str] = ()
 ) -> World:
@@ -73,7 +69,7 @@ def simulate(
 ) -> pd.DataFrame:
     """The scenarios, in order, with their totals and their two-week windows."""
     config, checked = _config(overrides), checked_scenarios(scenarios, world)
-    outcomes = _simulator(world, config).run(checked, config.engine.threads)
+    outcomes = config.simulator(world).run(checked, config.engine.threads)
     inputs = checked.dropna(axis=1, how="all")
     own = scenarios.drop(columns=[*inputs, *outcomes], errors="ignore")
     return pd.concat([inputs, own, outcomes], axis=1)
@@ -84,7 +80,7 @@ def trajectory(world: World, *, overrides: Sequence[str] = (), **scenario: objec
     checked = checked_scenarios(pd.DataFrame([scenario]), world)
     if unknown := sorted(scenario.keys() - set(checked.columns)):
         raise UserError(f"a scenario has no {unknown[0]}")
-    return _simulator(world, _config(overrides)).trajectories(checked)[0]
+    return _config(overrides).simulator(world).trajectories(checked)[0]
 
 
 def compute_features(
@@ -95,7 +91,7 @@ def compute_features(
     needed = [ID, TARGET, "origin", "recovery_days", "n_closed", "react_time", *WINDOW_COLUMNS]
     if missing := [column for column in needed if column not in simulations]:
         raise UserError(f"features need simulations with a {missing[0]} column")
-    feature_set = FeatureSet(config.features, world, config.dynamics, config.closures)
+    feature_set = config.feature_set(world)
     return feature_table(simulations, feature_set).drop(columns=[ID, TARGET])
 
 
@@ -113,7 +109,8 @@ def predict(
 ) -> Forecast:
     """What ``pscope predict`` gives, for a file or a frame with the same columns."""
     source = counts if isinstance(counts, pd.DataFrame) else Path(counts)
-    daily = CaseFiles([source], Hints(counting)).select(None).flawless()
+    daily = CaseFiles([source], Hints(counting)).select(None).flawless(WINDOW_DAYS)
     question = _forecast.Question(daily, origin, recovery_days, n_closed, react_time)
     found = Project.find(Path(project) if project else None, required=project is not None)
-    return _forecast.answer(question, found, command_config(found, overrides), version)
+    model = require_model(found, command_config(found, overrides).tracking, False, version)
+    return _forecast.answer(question, *model)

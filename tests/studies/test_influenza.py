@@ -120,10 +120,7 @@ def test_bayes_factors_find_the_true_power_and_agree_between_seeds():
         0, 0.05, 52
     )
     factors = pd.DataFrame(
-        compare_powers(
-            Repeating.draw(SEASON.priors, 50, 20000, np.random.default_rng(seed)), year, SEASON
-        )
-        for seed in range(5)
+        compare_powers(year, SEASON.priors, 50, SEASON, seed) for seed in range(5)
     )
     assert (factors.idxmax(axis=1) == 16).all()
     assert (factors.max() / factors.min()).max() < 2

@@ -6,8 +6,8 @@ from pandemic_scope.errors import UserError
 from pandemic_scope.models.bundle import Bundle, save_bundle
 from pandemic_scope.models.examples import Examples
 from pandemic_scope.models.families import selu
+from pandemic_scope.models.fitting import fit_model
 from pandemic_scope.models.scaling import Scaling
-from pandemic_scope.models.trained import fit_model
 from pandemic_scope.pipeline.compare import cross_validate
 from pandemic_scope.scoring.importance import permutation_importance
 from pandemic_scope.scoring.metrics import noise_ceiling, score, score_by_size

@@ -5,7 +5,7 @@ import sqlalchemy
 
 from pandemic_scope.errors import UserError
 from pandemic_scope.models.bundle import Bundle, save_bundle
-from pandemic_scope.models.trained import fit_model
+from pandemic_scope.models.fitting import fit_model
 from pandemic_scope.scoring.metrics import score
 from pandemic_scope.tracking.provenance import Provenance
 from pandemic_scope.tracking.registry import Registry

@@ -44,12 +44,15 @@ def models(arguments: argparse.Namespace) -> Result:
         registry.roll_back()
     versions = registry.describe()
     champion = next((version["version"] for version in versions if version["is_champion"]), None)
+    scores = (
+        ("val_pinball", "test_pinball") if config.realistic else ("val_r2", "val_rmse", "test_r2")
+    )
     rows = [
         {
             "version": f"{version['version']}{' (champion)' if version['is_champion'] else ''}",
             "family": f"{version['family']}{' (smoke)' if version['smoke'] else ''}",
             "features": version["features"],
-            **{name: version["metrics"].get(name) for name in ("val_r2", "val_rmse", "test_r2")},
+            **{name: version["metrics"].get(name) for name in scores},
             **{name: version[name][:8] for name in ("data_hash", "git_commit", "run_id")},
         }
         for version in versions

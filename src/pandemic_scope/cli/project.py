@@ -29,9 +29,12 @@ def run(arguments: argparse.Namespace) -> Result:
 
     project = Project.find()
     metrics = reproduce(project, arguments.overrides)
-    scores = {**metrics["models"], "baseline (mean)": metrics["baseline"]}
+    scores = {
+        **metrics["models"],
+        f"baseline ({'unconditional' if 'coverage' in metrics else 'mean'})": metrics["baseline"],
+    }
     lines = [
-        "On {n_test:,} simulated test pandemics, after training on {n_train:,}:".format(**metrics),
+        "On {n_test:,} simulated test outbreaks, after training on {n_train:,}:".format(**metrics),
         text_table([{"model": name, **values} for name, values in scores.items()]),
         f"The report is {project.reports / 'report.html'}. Compare the runs with `mlflow ui`.",
     ]

@@ -14,7 +14,7 @@ from pandemic_scope.errors import UserError
 from pandemic_scope.reports.numbers import text_table
 
 _KINDS = ["search", "model", "study", "trial", "comparison", "candidate", "report", "part"]
-_SCORES = ["val_r2", "val_rmse", "val_mae", "cv_r2", "test_r2"]
+_SCORES = ["val_r2", "val_rmse", "val_mae", "val_pinball", "cv_r2", "test_r2"]
 
 
 def add_commands(commands: Any) -> None:
@@ -29,7 +29,7 @@ def add_commands(commands: Any) -> None:
     add = parser.add_argument
     add("ids", nargs="*", metavar="ID", help="runs to compare, by the start of their id")
     add("--kind", choices=_KINDS, action="append", help="default: searches, models and studies")
-    add("--best", action="store_true", help="order by validation RMSE, not by time")
+    add("--best", action="store_true", help="order by validation error, not by time")
     add("--limit", type=int, default=20, metavar="N", help="the most to list (default 20)")
 
 
@@ -47,7 +47,11 @@ def runs(arguments: argparse.Namespace) -> Result:
         return Result({"runs": found}, _side_by_side(found))
     found = [run for run in found if run["kind"] in (arguments.kind or _KINDS[:3])]
     if arguments.best:
-        found.sort(key=lambda run: run["metrics"].get("val_rmse", float("inf")))
+        found.sort(
+            key=lambda run: [
+                run["metrics"].get(name, float("inf")) for name in ("val_pinball", "val_rmse")
+            ]
+        )
     found = found[: arguments.limit]
     return Result({"runs": found}, _listing(found) if found else "No runs yet: try `pscope run`.")
 

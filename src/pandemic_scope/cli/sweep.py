@@ -55,7 +55,7 @@ def _describe(searches: list[dict[str, Any]]) -> str:
         version = f"{search['version']}{' (champion)' if search['is_champion'] else ''}"
         counts = {"trials": search["trials_complete"], "failed": search["trials_failed"]}
         overview.append({"search": name, **counts, **search["final_model"], "version": version})
-    overview.sort(key=lambda row: row["rmse"])
+    overview.sort(key=lambda row: row.get("pinball", row["rmse"]))
     return "\n\n".join(
         [*parts, f"Registered, after a last fit on all training data\n{text_table(overview)}"]
     )

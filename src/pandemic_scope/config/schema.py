@@ -2,21 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from pandemic_scope.config.common import CommonConfig
 from pandemic_scope.config.compose import compose_content
 from pandemic_scope.config.validation import validated
-from pandemic_scope.features.sets import FeatureSettings
+from pandemic_scope.features.sets import FeatureSet, FeatureSettings
 from pandemic_scope.models.baselines import Baseline
 from pandemic_scope.models.family import get_family
 from pandemic_scope.search.settings import FamilySettings, Search
 from pandemic_scope.settings import Settings
+from pandemic_scope.simulation.realistic.settings import Realistic
 from pandemic_scope.simulation.settings import MAX_SCENARIOS, Closures, Dynamics, Scenarios
+from pandemic_scope.world.model import World
 from pandemic_scope.world.starter import StarterSettings
 from pandemic_scope.world.tourism import TourismSettings
+
+if TYPE_CHECKING:
+    from pandemic_scope.simulation.simulator import Simulator
 
 _Rows = Annotated[int, Field(ge=50)]
 
@@ -45,6 +50,29 @@ class Config(CommonConfig):
     model: Annotated[dict[str, FamilySettings], Field(min_length=1)]
     search: Search
     compare: Compare
+    realistic: Realistic | None = None
+
+    @model_validator(mode="after")
+    def _suits_the_realistic_simulator(self) -> Self:
+        if self.realistic and self.refine.scenarios:
+            raise ValueError(
+                "the realistic experiment has no error-guided stage: set refine.scenarios=0"
+            )
+        if self.realistic and self.dynamics.days < (least := self.realistic.days_needed + 30):
+            raise ValueError(f"these windows and horizons need dynamics.days={least} or more")
+        return self
+
+    @property
+    def features_name(self) -> str:
+        return "reported" if self.realistic else self.features.name
+
+    def simulator(self, world: World) -> "Simulator":
+        from pandemic_scope.simulation.simulator import Simulator  # loads Numba
+
+        return Simulator(world, self.dynamics, self.closures, self.seed)
+
+    def feature_set(self, world: World) -> FeatureSet:
+        return FeatureSet(self.features, world, self.dynamics, self.closures)
 
 
 def compose_config(conf: Path, overrides: Sequence[str] = ()) -> Config:

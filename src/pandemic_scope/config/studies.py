@@ -3,13 +3,12 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
-from pydantic import PositiveFloat, PositiveInt
+from pydantic import Field, PositiveFloat, PositiveInt
 
 from pandemic_scope.config.common import CommonConfig
 from pandemic_scope.config.compose import compose_content
-from pandemic_scope.config.validation import validated
 from pandemic_scope.errors import UserError
 from pandemic_scope.settings import Range, Settings
 from pandemic_scope.studies.curves.settings import BacktestSettings, FitSettings
@@ -33,7 +32,7 @@ class StudyConfig(CommonConfig):
         search = json.dumps(f"file://{packaged.resolve().as_posix()}", ensure_ascii=False)
         base = [f"+study={option}", f"hydra.searchpath=[{search}]"]
         content = compose_content(conf, [item for item in overrides if item not in chosen], base)
-        return validated(cls, {key: content[key] for key in cls.model_fields if key in content}, "")
+        return cls.from_content(content)
 
 
 class CurvesConfig(StudyConfig):
@@ -79,3 +78,11 @@ class InfluenzaConfig(StudyConfig):
     check_year: int
     backtest_years: Range[int]
     flu: FluSettings
+
+
+class CovidConfig(StudyConfig):
+    study = "covid"
+    first_death_within: PositiveInt
+    window: PositiveInt
+    thesis_scenarios: Annotated[int, Field(ge=50, le=1_000_000)]
+    recovery_days: Annotated[float, Field(ge=1)]

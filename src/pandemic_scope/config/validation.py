@@ -23,7 +23,8 @@ def validated(kind: Any, content: dict[str, Any], prefix: str) -> Any:
             raise UserError(f"config key {key!r} is missing") from None
         reason = problem["msg"].removeprefix("Value error, ")
         value = "" if isinstance(problem["input"], dict) else f", not {problem['input']!r}"
-        raise UserError(f"config key {key}: {reason[0].lower()}{reason[1:]}{value}") from None
+        where = f"config key {key}" if key else "config"
+        raise UserError(f"{where}: {reason[0].lower()}{reason[1:]}{value}") from None
 
 
 def _key_in(content: Any, location: tuple[int | str, ...], missing: bool) -> str:

@@ -3,9 +3,14 @@
 import warnings
 from typing import Any, Literal
 
+import numpy as np
+import pandas as pd
+
 from pandemic_scope.arrays import Floats
-from pandemic_scope.models.examples import Examples
+from pandemic_scope.models.examples import DEATHS_SO_FAR, Examples
+from pandemic_scope.models.quantile_model import LEVELS, log_totals, score_quantiles
 from pandemic_scope.models.scaling import Scaling
+from pandemic_scope.scoring.metrics import score
 
 Baseline = Literal["dummy", "sgd", "ridge", "svr", "tree", "forest"]
 
@@ -32,3 +37,18 @@ def baseline_predictions(name: str, train: Examples, held_out: Examples, seed: i
     with warnings.catch_warnings(action="ignore"):
         regressor.fit(scaling.inputs(train.features), scaling.targets(train.deaths))
     return regressor.predict(scaling.inputs(held_out.features)).clip(0) * scaling.most_deaths
+
+
+def unconditional_quantiles(train: Examples, features: pd.DataFrame) -> Floats:
+    """Every outbreak's total rises by the same quantiles of a factor, whatever else is known of
+    it.
+    """
+    rise = log_totals(train.deaths) - train.features[[DEATHS_SO_FAR]].to_numpy()
+    return features[DEATHS_SO_FAR].to_numpy()[:, None, None] + np.quantile(rise, LEVELS, axis=0).T
+
+
+def baseline_scores(train: Examples, held_out: Examples) -> dict[str, float]:
+    """The mean toll's or, for quantiles, the unconditional ones'."""
+    if train.deaths.ndim > 1:
+        return score_quantiles(unconditional_quantiles(train, held_out.features), held_out.deaths)
+    return score(held_out.deaths, np.full(len(held_out), train.deaths.mean()))

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from pandemic_scope.errors import UserError
+from pandemic_scope.models.fitting import Model
+from pandemic_scope.models.quantile_model import QuantileModel
 from pandemic_scope.models.trained import TrainedModel
 from pandemic_scope.storage import MANIFEST, atomic_folder, checksum, seal, unseal
 from pandemic_scope.world.files import read_world, save_world
@@ -12,18 +15,29 @@ from pandemic_scope.world.model import World
 _WORLD = "world"
 
 
+def is_realistic(details: dict[str, Any]) -> bool:
+    return bool(details.get("recipe", {}).get("realistic"))
+
+
 @dataclass(frozen=True)
 class Bundle:
     """``details`` is the manifest: see docs/architecture.md for its keys."""
 
     folder: Path
-    model: TrainedModel
+    model: Model
     details: dict[str, Any]
 
     @classmethod
     def open(cls, folder: Path) -> Self:
         details = unseal(folder, "model")
-        return cls(folder, TrainedModel.load(details["family"], folder), details)
+        kind = QuantileModel if is_realistic(details) else TrainedModel
+        return cls(folder, kind.load(details["family"], folder), details)
+
+    @property
+    def quantile_model(self) -> QuantileModel:
+        if not isinstance(self.model, QuantileModel):
+            raise UserError(f"{self.folder} does not hold a model of the realistic experiment")
+        return self.model
 
     @property
     def digest(self) -> str:
@@ -35,7 +49,7 @@ class Bundle:
         return read_world(self.folder / _WORLD)
 
 
-def save_bundle(folder: Path, model: TrainedModel, world: World, **details: Any) -> None:
+def save_bundle(folder: Path, model: Model, world: World, **details: Any) -> None:
     with atomic_folder(folder) as draft:
         model.save(draft)
         save_world(world, draft / _WORLD)

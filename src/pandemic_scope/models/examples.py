@@ -10,16 +10,20 @@ from pandemic_scope.arrays import Floats, Ints
 
 ID = "scenario"
 TARGET = "total_deceased"
+# The realistic experiment's targets, of which each row has all three, and the feature they add to.
+REPORTED_TARGETS = ["deaths_4w", "deaths_12w", "deaths_world"]
+DEATHS_SO_FAR = "log_total_deaths"
 
 
 @dataclass(frozen=True, eq=False)
 class Examples:
     features: pd.DataFrame
-    deaths: Floats
+    deaths: Floats  # one toll for each row, or a column for each of REPORTED_TARGETS
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> Self:
-        return cls(frame.set_index(ID).drop(columns=TARGET), frame[TARGET].to_numpy(float))
+        targets = TARGET if TARGET in frame else REPORTED_TARGETS
+        return cls(frame.set_index(ID).drop(columns=targets), frame[targets].to_numpy(float))
 
     def __len__(self) -> int:
         return len(self.deaths)

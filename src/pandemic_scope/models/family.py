@@ -15,7 +15,11 @@ from pandemic_scope.settings import Settings
 
 @dataclass(frozen=True)
 class Fitting:
-    """One fit's data and means. Inputs are standard normal scores; targets lie in [0, 1]."""
+    """One fit's data and means. Inputs are standard normal scores.
+
+    With no ``levels``, targets lie in [0, 1] and the estimator predicts their mean. With them, it
+    predicts a column for each of those quantiles, by the pinball loss.
+    """
 
     x: Floats
     y: Floats
@@ -23,8 +27,10 @@ class Fitting:
     y_validation: Floats
     seed: int
     threads: int
-    # Call with the step and the training and validation RMSE. It answers whether to stop.
+    # Call with the step and the training and validation RMSE (or pinball loss). It answers
+    # whether to stop.
     report: Callable[[int, float, float], bool]
+    levels: tuple[float, ...] = ()
 
 
 class Estimator(Protocol):
@@ -38,6 +44,7 @@ class Family(Protocol):
 
     Params: type[Settings]
     IMPORTS: list[str]  # what ``load`` and ``predict`` need, beyond NumPy and SciPy
+    # A family that honours ``Fitting.levels`` also sets FITS_QUANTILES = True.
 
     def fit(self, params: Any, fitting: Fitting) -> Estimator: ...
 

@@ -20,18 +20,18 @@ log = logging.getLogger(__name__)
 _OPENFLIGHTS_MATCHED = 0.97
 
 
-def _gate(project: Project, what: str, suites: Sequence[Suite]) -> None:
+def gate(project: Project, what: str, suites: Sequence[Suite]) -> None:
     enforce(suites, project.reports / "data_docs")
     log.info("Checked %s: %d expectations hold", what, sum(len(suite.rules) for suite in suites))
 
 
 def check_raw(project: Project, config: Config, tables: AirTables) -> None:
     matched = 1.0 if config.world.name == "starter" else _OPENFLIGHTS_MATCHED
-    _gate(project, "the raw tables", air_suites(tables, matched))
+    gate(project, "the raw tables", air_suites(tables, matched))
 
 
 def check_world(project: Project, world: World) -> None:
-    _gate(project, "the world", world_suites(world, str(project.data("world"))))
+    gate(project, "the world", world_suites(world, str(project.data("world"))))
 
 
 def check_simulations(project: Project, config: Config, name: str, splits: Sequence[str]) -> None:
@@ -39,7 +39,7 @@ def check_simulations(project: Project, config: Config, name: str, splits: Seque
     shards = parquet_files(folder, "simulations", rf"({'|'.join(splits)})-\d+")
     label = name.replace("/", "_")
     suite = simulation_suite(label, str(folder), shards, world, config.dynamics, config.scenarios)
-    _gate(project, str(folder), [suite])
+    gate(project, str(folder), [suite])
 
 
 def check_features(project: Project, *names: str) -> None:
@@ -48,4 +48,4 @@ def check_features(project: Project, *names: str) -> None:
     features = list(files[0][1].columns.drop([ID, TARGET], errors="ignore"))
     folder, world = str(project.data(names[-1])), read_world(project.data("world"))
     suite = feature_suite(names[-1].replace("/", "_"), folder, files, features, world)
-    _gate(project, folder, [suite])
+    gate(project, folder, [suite])

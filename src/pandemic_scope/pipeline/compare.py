@@ -12,7 +12,7 @@ from pandemic_scope.config.schema import Config
 from pandemic_scope.models.baselines import baseline_predictions, make_baseline
 from pandemic_scope.models.bundle import Bundle
 from pandemic_scope.models.examples import Examples
-from pandemic_scope.models.trained import fit_model
+from pandemic_scope.models.fitting import fit_model
 from pandemic_scope.pipeline.datasets import read_examples
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.runs import open_store, provenance

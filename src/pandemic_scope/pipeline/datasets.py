@@ -30,8 +30,7 @@ def read_simulations(folder: Path, split: str, columns: list[str] | None = None)
 
 
 def configured_features(project: Project, config: Config) -> FeatureSet:
-    world = read_world(project.data("world"))
-    return FeatureSet(config.features, world, config.dynamics, config.closures)
+    return config.feature_set(read_world(project.data("world")))
 
 
 def feature_table(simulations: pd.DataFrame, feature_set: FeatureSet) -> pd.DataFrame:

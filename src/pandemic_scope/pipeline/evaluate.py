@@ -2,21 +2,18 @@
 
 import logging
 
-import numpy as np
 import pandas as pd
 
 from pandemic_scope.config.schema import Config
 from pandemic_scope.models.bundle import Bundle
 from pandemic_scope.models.examples import ID, TARGET
 from pandemic_scope.pipeline.datasets import read_examples, read_simulations, training_examples
+from pandemic_scope.pipeline.plots import write_plots
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.scoring.metrics import noise_ceiling, score
-from pandemic_scope.sources.export import write_csv
 from pandemic_scope.storage import atomic_file, write_json
 
 log = logging.getLogger(__name__)
-
-_PLOTTED_ROWS = 1000
 
 
 def evaluate(project: Project, config: Config) -> None:
@@ -45,19 +42,6 @@ def evaluate(project: Project, config: Config) -> None:
 
     with atomic_file(project.reports / "predictions.parquet") as draft:
         predictions.reset_index().to_parquet(draft, index=False)
-    shown = (
-        predictions.head(_PLOTTED_ROWS).rename(columns={TARGET: "true_deaths"}).drop(columns="mean")
-    )
-    curves = [
-        pd.DataFrame(bundle.details["curve"], columns=["step", "train_rmse", "val_rmse"]).assign(
-            family=family, progress=lambda c: np.round(c["step"] / c["step"].max(), 4)
-        )
-        for family, bundle in bundles.items()
-    ]
-    plots = project.reports / "plots"
-    write_csv(
-        shown.melt("true_deaths", var_name="family", value_name="predicted_deaths"),
-        plots / "predicted.csv",
-    )
-    write_csv(pd.concat(curves), plots / "training.csv")
+    shown = predictions.rename(columns={TARGET: "true_deaths"}).drop(columns="mean")
+    write_plots(project.reports / "plots", shown, bundles)
     write_json(project.reports / "metrics.json", metrics)

@@ -38,7 +38,7 @@ def write_features(target: Path, tables: dict[str, pd.DataFrame], config: Config
         for split, table in tables.items():
             with atomic_file(draft / f"{split}.parquet") as file:
                 table.to_parquet(file, index=False)
-        seal(draft, "features", simulated=True, feature_set=config.features.name)
+        seal(draft, "features", simulated=True, feature_set=config.features_name)
 
 
 def features(project: Project, config: Config) -> None:

@@ -1,19 +1,17 @@
-"""Answer for one outbreak from the champion."""
+"""The world's toll for one outbreak, from a model of the thesis's kind."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
-from pandemic_scope.config.schema import Config
 from pandemic_scope.errors import UserError
 from pandemic_scope.features.observed import observed_outbreak
 from pandemic_scope.features.sets import FeatureSet
 from pandemic_scope.models.bundle import Bundle
-from pandemic_scope.pipeline.project import Project
+from pandemic_scope.models.unusual import out_of_range
 from pandemic_scope.simulation.given import check_limits, refuse_in
 from pandemic_scope.simulation.window import Window
-from pandemic_scope.storage import MANIFEST
 
 # Below this, whole-person counts are too coarse for ratios that were learned on fractional ones.
 _FEW_EVENTS = 20
@@ -52,26 +50,7 @@ class Forecast:
     warnings: list[str]  # reasons to distrust the answer
 
 
-def find_model(project: Project, config: Config, number: int | None) -> tuple[Bundle, int | None]:
-    """The registry's champion. Without one, as after ``dvc pull``, the best model in models/."""
-    from pandemic_scope.pipeline.runs import open_registry
-    from pandemic_scope.tracking.store import RunStore
-
-    if RunStore.exists(project.home):
-        registry = open_registry(project, config)
-        version = registry.champion() if number is None else registry.version(number)
-        if version is not None:
-            return registry.bundle(version), int(version.version)
-    if number is not None:
-        raise UserError(f"there is no registry here to hold version {number}")
-    bundles = [Bundle.open(path.parent) for path in sorted(project.models.glob(f"*/{MANIFEST}"))]
-    if not bundles:
-        raise UserError("there is no trained model yet: run `pscope run` first")
-    return min(bundles, key=lambda bundle: bundle.details["validation"]["rmse"]), None
-
-
-def answer(question: Question, project: Project, config: Config, number: int | None) -> Forecast:
-    bundle, version = find_model(project, config, number)
+def answer(question: Question, bundle: Bundle, version: int | None) -> Forecast:
     details, world = bundle.details, bundle.world()
     code = world.names.code(question.origin)
     react_time = question.react_time
@@ -98,11 +77,7 @@ def answer(question: Question, project: Project, config: Config, number: int | N
 
 
 def _doubts(bundle: Bundle, features: dict[str, float], window: Window) -> Iterator[str]:
-    for name, value in features.items():
-        low, high = bundle.model.scaling.training_range(name)
-        # A log is out of range exactly when its feature is.
-        if not low <= value <= high and not name.endswith("_log"):
-            yield f"{name} is {value:.4g}, outside the training range of {low:.4g} to {high:.4g}"
+    yield from out_of_range(bundle.model.scaling, features)
     if min(window.new_infected.sum(), window.new_dead.sum()) < _FEW_EVENTS:
         yield f"with under {_FEW_EVENTS} cases or deaths in the window, its rates are unreliable"
     if bundle.details["smoke"]:

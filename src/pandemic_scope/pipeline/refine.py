@@ -8,7 +8,7 @@ import pandas as pd
 
 from pandemic_scope.config.schema import Config
 from pandemic_scope.models.examples import ID, Examples
-from pandemic_scope.models.trained import TrainedModel, fit_model
+from pandemic_scope.models.fitting import Model, fit_model
 from pandemic_scope.pipeline.checks import check_features, check_simulations
 from pandemic_scope.pipeline.datasets import configured_features, read_examples, read_simulations
 from pandemic_scope.pipeline.features import split_features, write_features
@@ -40,7 +40,7 @@ def _guided_scenarios(
     # One half of the validation set guides. The other, which guides nothing, judges the outcome.
     guide, judge = validation.take(slice(0, None, 2)), validation.take(slice(1, None, 2))
 
-    def pilot(examples: Examples) -> TrainedModel:
+    def pilot(examples: Examples) -> Model:
         log.info("Fitting a pilot model on %s scenarios", f"{len(examples):,}")
         params, threads = config.refine.pilot, config.engine.threads
         return fit_model("xgboost", params, examples, guide, config.seed, threads)[0]

@@ -6,12 +6,12 @@ from typing import Any
 from pandemic_scope.config.schema import Config
 from pandemic_scope.errors import UserError
 from pandemic_scope.features.sets import FeatureSet
-from pandemic_scope.models.bundle import Bundle
+from pandemic_scope.models.bundle import Bundle, is_realistic
 from pandemic_scope.models.examples import Examples
 from pandemic_scope.pipeline.datasets import feature_table, read_examples, read_simulations
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.runs import open_store, provenance
-from pandemic_scope.scoring.metrics import score
+from pandemic_scope.scoring.metrics import loss
 from pandemic_scope.storage import read_json
 from pandemic_scope.tracking.provenance import Provenance, prefixed
 from pandemic_scope.tracking.registry import Registry
@@ -25,21 +25,26 @@ def register_bundles(
     """Each family's model version. Only validation data decides the champion."""
     validation = read_examples(project, "validation")
 
-    def validation_rmse(bundle: Bundle) -> float:
-        examples = validation
-        if bundle.details["data_hash"] != source.tags["data_hash"]:
+    def validation_loss(bundle: Bundle) -> float:
+        examples, realistic = validation, is_realistic(bundle.details)
+        if realistic != (validation.deaths.ndim > 1):
+            raise UserError(
+                "one gives quantiles and one a toll, so they need different values of"
+                " tracking.model_name"
+            )
+        if not realistic and bundle.details["data_hash"] != source.tags["data_hash"]:
             # The holder may use other features: work its own out from today's validation outbreaks.
             world = read_world(project.data("world"))
             own_features = FeatureSet.from_recipe(bundle.details["recipe"], world)
             simulations = read_simulations(project.data("simulations"), "validation")
             examples = Examples.from_frame(feature_table(simulations, own_features))
-        return score(examples.deaths, bundle.model.predict(examples.features))["rmse"]
+        return loss(bundle.model.score(examples))
 
     versions = {}
-    for bundle in sorted(bundles, key=lambda bundle: bundle.details["validation"]["rmse"]):
+    for bundle in sorted(bundles, key=lambda bundle: loss(bundle.details["validation"])):
         version = registry.register(bundle, validation.features.head(3), source)
         try:
-            registry.contest(version, validation_rmse)
+            registry.contest(version, validation_loss)
         except UserError as error:
             advice = f"`pscope models promote {version.version}` would replace the champion"
             raise UserError(f"cannot compare with the champion: {error}. {advice}") from error
@@ -55,10 +60,9 @@ def register(project: Project, config: Config) -> None:
 
     reports = project.reports
     metrics = read_json(reports / "metrics.json")
-    context = {
-        **prefixed("baseline_test", metrics["baseline"]),
-        "noise_ceiling_r2": metrics["noise_ceiling_r2"],
-    }
+    context = prefixed("baseline_test", metrics["baseline"])
+    if not config.realistic:
+        context["noise_ceiling_r2"] = metrics["noise_ceiling_r2"]
     for family, version in versions.items():
         store.log(
             version.run_id, metrics={**prefixed("test", metrics["models"][family]), **context}

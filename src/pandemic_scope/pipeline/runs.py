@@ -21,8 +21,8 @@ def provenance(project: Project, config: Config) -> Provenance:
         **git_tags(project.root),
         "data_hash": data_hash(project),
         "world": config.world.name,
-        "dynamics": config.dynamics.name,
-        "features": config.features.name,
+        "dynamics": "realistic" if config.realistic else config.dynamics.name,
+        "features": config.features_name,
         "seed": str(config.seed),
         "smoke": str(config.tracking.smoke).lower(),
     }

@@ -15,6 +15,7 @@ from pandemic_scope.config.schema import Config
 from pandemic_scope.engine import open_engine
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.progress import progress_bar
+from pandemic_scope.simulation.realistic.simulator import RealisticSimulator
 from pandemic_scope.simulation.scenarios import draw_scenarios
 from pandemic_scope.simulation.settings import Scenarios
 from pandemic_scope.simulation.simulator import Simulator
@@ -52,10 +53,12 @@ def cut_shards(
 
 
 def simulate_shard(
-    simulator: Simulator, ranges: Scenarios, shard: Shard, threads: int | None
+    simulator: Simulator | RealisticSimulator, ranges: Scenarios, shard: Shard, threads: int | None
 ) -> bytes:
     """The shard's Parquet file as bytes, because a worker may share no disk with the caller."""
     ids = np.asarray(shard.ids, np.int64)
+    if isinstance(simulator, RealisticSimulator):
+        return simulator.run(simulator.draw(ids), threads).to_parquet(index=False)
     scenarios = draw_scenarios(simulator.world, ranges, simulator.seed, ids)
     outcomes = replace(simulator, redraw_delays=shard.redraw_delays).run(scenarios, threads)
     rows = scenarios.join(outcomes)
@@ -67,10 +70,13 @@ def simulate_shard(
 class ShardCache:
     """Finished shards, named by everything that decides their content."""
 
-    def __init__(self, folder: Path, simulator: Simulator, config: Config) -> None:
+    def __init__(
+        self, folder: Path, simulator: Simulator | RealisticSimulator, config: Config
+    ) -> None:
         rules = fingerprint(
             simulator.world.fingerprint,
             config.plain("seed", "dynamics", "closures"),
+            config.realistic and config.realistic.model_dump(mode="json", exclude={"calibration"}),
             config.scenarios.model_dump(mode="json", exclude=_SIZES),
             code_fingerprint("simulation", "pipeline/shards.py"),
         )
@@ -101,7 +107,9 @@ def write_shards(project: Project, config: Config, shards: Sequence[Shard], targ
     """Fill the sealed folder ``target`` with these shards, simulating those not yet kept."""
     make_folder(target.parent)
     world = read_world(project.data("world"))
-    simulator = Simulator(world, config.dynamics, config.closures, config.seed)
+    simulator: Simulator | RealisticSimulator = config.simulator(world)
+    if config.realistic:
+        simulator = RealisticSimulator(world, config.realistic, config.dynamics.days, config.seed)
     cache = ShardCache(project.cache / "shards", simulator, config)
     missing = [shard for shard in shards if not cache.has(shard)]
     total, to_do = (sum(len(shard.ids) for shard in some) for some in (shards, missing))

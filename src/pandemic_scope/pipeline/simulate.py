@@ -16,7 +16,12 @@ def simulate(project: Project, config: Config) -> None:
         *cut_shards("train", ids("train"), size),
         *cut_shards("validation", ids("validation"), size),
         *cut_shards("test", ids("test"), size),
-        # The test scenarios again with fresh closure delays, to measure the noise ceiling.
-        *cut_shards("replicate", ids("test"), size, redraw_delays=True),
     ]
+    if config.realistic:
+        first = FIRST_ID["calibration"]
+        shards += cut_shards(
+            "calibration", range(first, first + config.realistic.calibration), size
+        )
+    else:  # the test scenarios again with fresh closure delays, to measure the noise ceiling
+        shards += cut_shards("replicate", ids("test"), size, redraw_delays=True)
     write_shards(project, config, shards, project.data("simulations"))

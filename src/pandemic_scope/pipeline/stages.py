@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 
 DATA_STAGES = ["world", "simulate", "features", "refine"]
 STAGES = ["configure", *DATA_STAGES, "train", "compare", "evaluate", "report", "register"]
-STUDIES = ["curves", "discovery", "hospital", "influenza"]
+STUDIES = ["curves", "discovery", "hospital", "influenza", "covid"]
+_REALISTIC_HAS_ITS_OWN = ["features", "compare", "evaluate", "report"]
 
 
 def run_stage(name: str, project: Project, config: "Config | None" = None) -> None:
@@ -20,5 +21,6 @@ def run_stage(name: str, project: Project, config: "Config | None" = None) -> No
     if name == "configure":
         configure(project)
         return
-    stage = getattr(importlib.import_module(f"pandemic_scope.pipeline.{name}"), name)
-    stage(project, config or resolved_config(project))
+    config = config or resolved_config(project)
+    own = "realistic." if config.realistic and name in _REALISTIC_HAS_ITS_OWN else ""
+    getattr(importlib.import_module(f"pandemic_scope.pipeline.{own}{name}"), name)(project, config)

@@ -8,11 +8,21 @@ from pandemic_scope.pipeline.register import register_bundles
 from pandemic_scope.pipeline.runs import open_registry, provenance
 from pandemic_scope.pipeline.stages import DATA_STAGES, run_stage
 from pandemic_scope.pipeline.train import Searched, Trainer
+from pandemic_scope.scoring.metrics import objective
 from pandemic_scope.search.trial import best_trial
 from pandemic_scope.storage import checksums, code_fingerprint, fingerprint, locked, write_text
 
 _STATE_ORDER = ("complete", "pruned", "failed")
-_DATA_SECTIONS = ("seed", "world", "dynamics", "closures", "scenarios", "features", "refine")
+_DATA_SECTIONS = (
+    "seed",
+    "world",
+    "dynamics",
+    "closures",
+    "scenarios",
+    "features",
+    "refine",
+    "realistic",
+)
 _DATA_CODE = ("sources", "world", "simulation", "features", "quality", "pipeline", "models")
 
 
@@ -52,17 +62,15 @@ def sweep(project: Project, config: Config) -> list[dict[str, Any]]:
 
 def _summary(family: str, config: Config, result: Searched) -> dict[str, Any]:
     best, states = best_trial(result.trials), [trial.state for trial in result.trials]
-    ranked = sorted(
-        result.trials, key=lambda t: (_STATE_ORDER.index(t.state), t.metrics.get("rmse", 0))
-    )
+    ranked = sorted(result.trials, key=lambda t: (_STATE_ORDER.index(t.state), t.loss))
     return {
         "family": family,
         "trials_complete": len(states) - states.count("failed"),
         "trials_pruned": states.count("pruned"),
         "trials_failed": states.count("failed"),
         "best_params": best.params,
-        "best_value": best.metrics["rmse"],
-        "objective": "val_rmse",
+        "best_value": best.loss,
+        "objective": f"val_{objective(best.metrics)}",
         "baseline": result.baseline,
         "final_model": result.bundle.details["validation"],
         "run_id": result.run_id,

@@ -7,18 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pandemic_scope.config.schema import Config
 from pandemic_scope.engine import Engine, open_engine
 from pandemic_scope.errors import UserError
+from pandemic_scope.models.baselines import baseline_scores
 from pandemic_scope.models.bundle import Bundle, save_bundle
-from pandemic_scope.models.trained import TrainedModel, fit_model
+from pandemic_scope.models.fitting import Model, fit_model
+from pandemic_scope.models.quantile_model import QuantileModel
+from pandemic_scope.models.unusual import describe_inputs
 from pandemic_scope.pipeline.datasets import data_hash, read_examples, training_examples
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.runs import open_store, provenance
 from pandemic_scope.reports.search_figures import search_figures
-from pandemic_scope.scoring.metrics import outcome_bands, score
+from pandemic_scope.scoring.metrics import loss, outcome_bands
 from pandemic_scope.search.driver import SearchJob, run_search
 from pandemic_scope.search.journal import Journal
 from pandemic_scope.search.trial import Trial, best_trial
@@ -35,7 +36,9 @@ _BUDGET = {"trials", "timeout", "workers"}
 
 @dataclass(frozen=True)
 class Searched:
-    """``trials`` and ``baseline`` are scored on validation data; the baseline is the mean toll."""
+    """``trials`` and ``baseline`` are scored on validation data; the baseline ignores the
+    features.
+    """
 
     trials: list[Trial]
     baseline: dict[str, float]
@@ -64,7 +67,12 @@ class Trainer:
             **settings.model_dump(mode="json", exclude={"final"}),
             **config.search.model_dump(mode="json", exclude=_BUDGET),
         }
-        own_code = ("models/scaling.py", "models/trained.py", f"models/families/{family}.py")
+        own_code = (
+            "models/scaling.py",
+            "models/fitting.py",
+            "models/quantile_model.py",
+            f"models/families/{family}.py",
+        )
         key = fingerprint(
             identity, self._data_hash, code_fingerprint("search", "scoring", *own_code)
         )
@@ -73,8 +81,7 @@ class Trainer:
             name: value for name, value in identity.items() if name not in ("params", "space")
         }
         source = provenance(self._project, config)
-        mean_toll = np.full(len(self._validation), self._train.deaths.mean())
-        baseline = score(self._validation.deaths, mean_toll)
+        baseline = baseline_scores(read_examples(self._project, "train"), self._validation)
 
         with (
             locked(folder, f"the same {family} search"),
@@ -84,7 +91,11 @@ class Trainer:
 
             def on_trial(trial: Trial) -> None:
                 tracked.trial(trial)
-                outcome = trial.error or f"validation R² {trial.metrics['r2']:.4f}"
+                outcome = trial.error or (
+                    f"validation pinball loss {trial.loss:.4f}"
+                    if config.realistic
+                    else f"validation R² {trial.metrics['r2']:.4f}"
+                )
                 done = f"[{next(counter)}/{config.search.trials}]"
                 log.info("%s %s trial %d %s: %s", done, family, trial.number, trial.state, outcome)
 
@@ -109,7 +120,7 @@ class Trainer:
             "data_hash": self._data_hash,
             "smoke": config.tracking.smoke,
             "n_train": len(self._train),
-            "recipe": config.plain("features", "dynamics", "closures", "scenarios"),
+            "recipe": config.plain("features", "dynamics", "closures", "scenarios", "realistic"),
         }
         target = folder / f"model-{fingerprint(details, world.fingerprint)}"
         if target.exists():
@@ -118,25 +129,35 @@ class Trainer:
             except UserError as error:
                 log.warning("%s; fitting the model again", error)
 
-        log.info("Fitting the best %s on all %s scenarios", family, f"{len(self._train):,}")
+        log.info("Fitting the best %s on all %s rows", family, f"{len(self._train):,}")
         model, found = self._fit(family, params)
         # A longer fit can diverge where the short trial did not.
-        if found["validation"]["rmse"] > best.metrics["rmse"] and params != best.params:
+        if loss(found["validation"]) > best.loss and params != best.params:
             log.info("That is worse than the best trial, so fitting the trial's own parameters too")
             fits = ((model, found), self._fit(family, best.params))
-            model, found = min(fits, key=lambda fit: fit[1]["validation"]["rmse"])
+            model, found = min(fits, key=lambda fit: loss(fit[1]["validation"]))
         save_bundle(target, model, world, **details | found)
         return Bundle.open(target)
 
-    def _fit(self, family: str, params: dict[str, Any]) -> tuple[TrainedModel, dict[str, Any]]:
+    def _fit(self, family: str, params: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
         config, validation = self._config, self._validation
         arguments = (family, params, self._train, validation, config.seed, config.engine.threads)
         model, curve = fit_model(*arguments)
-        predicted = model.predict(validation.features)
+        if isinstance(model, QuantileModel):
+            model = model.calibrated(read_examples(self._project, "calibration"))
+            about: dict[str, Any] = {
+                "inputs": describe_inputs(model.scaling, self._train.features, validation.features)
+            }
+        else:
+            about = {
+                "outcome_bands": outcome_bands(
+                    validation.deaths, model.predict(validation.features)
+                )
+            }
         return model, {
             "params": params,
-            "validation": score(validation.deaths, predicted),
-            "outcome_bands": outcome_bands(validation.deaths, predicted),
+            "validation": model.score(validation),
+            **about,
             "curve": curve,
         }
 

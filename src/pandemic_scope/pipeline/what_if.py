@@ -33,7 +33,7 @@ Outcomes = dict[str, dict[str, float]]
 
 def make_simulator(project: Project, config: Config, world_folder: Path | None) -> Simulator:
     world = read_world(world_folder) if world_folder else configured_world(project, config)
-    return Simulator(world, config.dynamics, config.closures, config.seed)
+    return config.simulator(world)
 
 
 def batch(

@@ -7,6 +7,8 @@ import pandas as pd
 
 from pandemic_scope.quality import rules
 from pandemic_scope.quality.gate import Suite
+from pandemic_scope.simulation.realistic.seen import CASES, DEATHS
+from pandemic_scope.simulation.realistic.settings import TARGETS, Priors
 from pandemic_scope.simulation.scenarios import PARAMETERS
 from pandemic_scope.simulation.settings import Dynamics, Scenarios
 from pandemic_scope.simulation.trajectory import TOTALS
@@ -90,3 +92,37 @@ def feature_suite(
         *(rules.between(column, 0, 1) for column in ("betweenness", "closeness")),
     ]
     return _stacked(name, folder, splits, checks)
+
+
+def reported_suite(folder: str, shards: Files, world: World, priors: Priors) -> Suite:
+    """The realistic simulations. A scenario gives several rows, so ids are unique by country."""
+
+    def rises(shard: pd.DataFrame) -> pd.DataFrame:
+        totals = shard[["total_deaths", *TARGETS]]
+        return shard.drop(columns=CASES + DEATHS).assign(
+            least_rise=totals.diff(axis=1).min(axis=1),
+            least_daily=shard[CASES + DEATHS].min(axis=1),
+        )
+
+    people = float(world.population.sum())
+    checks = [
+        *rules.schema("scenario", "country", "total_cases", "total_deaths", *TARGETS),
+        rules.unique("scenario", "country"),
+        rules.refers_to("country", world.codes, "the world's countries"),
+        *(
+            rules.between(name, low * (1 - _ROUNDING), high * (1 + _ROUNDING))
+            for name, (low, high) in priors
+        ),
+        *(rules.between(name, 1, people) for name in ("total_cases", "total_deaths", *TARGETS)),
+        rules.between("least_rise", 0, people, "running totals never fall"),
+        rules.between("least_daily", 0, people, "no count is negative"),
+    ]
+    return _stacked("simulations", folder, ((name, rises(shard)) for name, shard in shards), checks)
+
+
+def reported_feature_suite(folder: str, splits: Files, features: list[str]) -> Suite:
+    checks = [
+        *rules.schema(*features),
+        *(rules.between(name, -_FINITE, _FINITE, "finite") for name in features),
+    ]
+    return _stacked("features", folder, splits, [*checks, *map(rules.varies, TARGETS)])

@@ -70,13 +70,16 @@ class Report:
                 paragraphs.append(f"{text}\n{text_table(block.content)}" if block.content else text)
         return "\n\n".join(paragraphs)
 
-    def save(self, folder: Path, sources: Sequence[str], config_yaml: str) -> list[Path]:
+    def page(self, sources: Sequence[str], config_yaml: str) -> str:
         blocks = [
             replace(block, content=data_uri(block.content)) if block.kind == "figure" else block
             for block in self.blocks
         ]
         about = {"title": self.title, "warnings": self.warnings, "sources": sources}
-        write_text(folder / PAGE, render("report", **about, blocks=blocks, config_yaml=config_yaml))
+        return render("report", **about, blocks=blocks, config_yaml=config_yaml)
+
+    def save(self, folder: Path, sources: Sequence[str], config_yaml: str) -> list[Path]:
+        write_text(folder / PAGE, self.page(sources, config_yaml))
         write_json(folder / "result.json", self.result())
         for name, content in self.files.items():
             if isinstance(content, bytes):

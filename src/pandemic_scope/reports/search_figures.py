@@ -4,14 +4,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pandemic_scope.reports.style import BLUE, GREY, ORANGE, in_people, panels
-from pandemic_scope.search.trial import Trial
+from pandemic_scope.scoring.metrics import objective
+from pandemic_scope.search.trial import Trial, best_trial
 
 
 def _history(family: str, trials: list[Trial]) -> Figure:
     figure, (panel,) = panels(width=6.5)
 
     def points(state: str) -> np.ndarray:
-        chosen = [(trial.number, trial.metrics["rmse"]) for trial in trials if trial.state == state]
+        chosen = [(trial.number, trial.loss) for trial in trials if trial.state == state]
         return np.array(chosen).reshape(-1, 2).T
 
     numbers, errors = points("complete")
@@ -21,9 +22,11 @@ def _history(family: str, trials: list[Trial]) -> Figure:
     panel.plot(numbers, errors, "o", color=BLUE, label="complete")
     if points("pruned").size:
         panel.plot(*points("pruned"), "x", color=GREY, label="pruned")
-    panel.set(title=f"{family} search", xlabel="trial", ylabel="validation RMSE (deaths)")
+    panel.set(title=f"{family} search", xlabel="trial", ylabel="validation pinball loss")
     panel.locator_params(axis="x", integer=True)
-    in_people(panel.yaxis)
+    if objective(best_trial(trials).metrics) == "rmse":
+        panel.set_ylabel("validation RMSE (deaths)")
+        in_people(panel.yaxis)
     panel.legend()
     return figure
 
@@ -32,7 +35,7 @@ def _importances(family: str, importances: dict[str, float], complete: int) -> F
     figure, (panel,) = panels(width=6.5)
     panel.barh(list(importances)[::-1], list(importances.values())[::-1], color=BLUE)
     title = f"{family} parameters, from {complete} complete trials"
-    panel.set(title=title, xlabel="share of the variation in RMSE (fANOVA)")
+    panel.set(title=title, xlabel="share of the variation in error (fANOVA)")
     return figure
 
 

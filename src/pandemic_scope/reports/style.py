@@ -80,10 +80,10 @@ def finish(figure: Figure, title: str = "") -> Figure:
     return figure
 
 
-def with_fixed_margins(figure: Figure) -> Figure:
+def with_fixed_margins(figure: Figure, bottom: float = 0.09) -> Figure:
     """For a figure whose labels are known to fit. Measuring them takes as long as drawing it."""
     figure.set_layout_engine(None)
-    figure.subplots_adjust(0.09, 0.13 if figure.legends else 0.09, 0.97, 0.94, 0.28, 0.38)
+    figure.subplots_adjust(0.09, bottom, 0.97, 0.94, 0.28, 0.38)
     return figure
 
 

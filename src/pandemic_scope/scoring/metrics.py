@@ -1,5 +1,7 @@
 """Errors of a predicted death toll, under the same names and units for every model."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -23,6 +25,15 @@ def score(true: Floats, predicted: Floats) -> dict[str, float]:
     """R², RMSE and MAE in deaths, and the mean absolute error of log10(1 + deaths)."""
     errors = _errors(true, predicted)
     return {"r2": 1 - errors["rmse"] ** 2 / float(np.var(true)), **errors}
+
+
+def objective(scores: Mapping[str, float]) -> str:
+    """The name of the score that searches and champions are judged by. Lower is better."""
+    return "pinball" if "pinball" in scores else "rmse"
+
+
+def loss(scores: Mapping[str, float]) -> float:
+    return scores[objective(scores)]
 
 
 def score_by_size(true: Floats, predicted: Floats) -> pd.DataFrame:

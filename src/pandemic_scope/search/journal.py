@@ -7,7 +7,7 @@ suggestion, so a search killed at any moment resumes in the same way under eithe
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from pandemic_scope.models.trained import CurvePoint
+from pandemic_scope.models.fitting import CurvePoint
 from pandemic_scope.search.trial import Trial
 from pandemic_scope.storage import check_stamp, read_json, stamp, write_json
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from pandemic_scope.models.examples import Examples
-from pandemic_scope.models.trained import CurvePoint, fit_model
-from pandemic_scope.scoring.metrics import score
+from pandemic_scope.models.fitting import CurvePoint, fit_model
+from pandemic_scope.scoring.metrics import loss
 
 Pruner = Callable[[list[CurvePoint]], bool]
 
@@ -26,6 +26,10 @@ class Trial:
     curve: list[CurvePoint] = field(default_factory=list)
     error: str = ""
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @property
+    def loss(self) -> float:
+        return loss(self.metrics) if self.metrics else float("inf")
 
 
 def failed_trial(number: int, params: dict[str, Any], started: float, error: Exception) -> Trial:
@@ -53,8 +57,8 @@ def run_trial(
     train, validation = data
     try:
         model, curve = fit_model(family, params, train, validation, seed, threads, should_stop)
-        metrics = score(validation.deaths, model.predict(validation.features))
-        if not metrics["rmse"] < float("inf"):
+        metrics = model.score(validation)
+        if not loss(metrics) < float("inf"):
             raise FloatingPointError("the model's predictions are not finite")
     except Exception as error:
         return failed_trial(number, params, started, error)
@@ -64,4 +68,4 @@ def run_trial(
 
 def best_trial(trials: list[Trial]) -> Trial:
     complete = [trial for trial in trials if trial.state == "complete"]
-    return min(complete, key=lambda trial: (trial.metrics["rmse"], trial.number))
+    return min(complete, key=lambda trial: (trial.loss, trial.number))

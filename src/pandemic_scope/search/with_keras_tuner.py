@@ -31,7 +31,7 @@ def _hyperparameters(space: Space) -> Any:
 def suggest(space: Space, search: Search, history: list[Trial], seed: int) -> dict[str, Any]:
     declared = _hyperparameters(space)
     options = {
-        "objective": keras_tuner.Objective("log_rmse", "min"),
+        "objective": keras_tuner.Objective("log_loss", "min"),
         "hyperparameters": declared,
         "seed": seed + 1,  # Keras Tuner takes 0 to mean "at random"
     }
@@ -48,7 +48,7 @@ def suggest(space: Space, search: Search, history: list[Trial], seed: int) -> di
             values = declared.copy()
             values.values = {name: trial.params[name] for name in space}
             past = TunerTrial(values, str(trial.number), status="COMPLETED")
-            past.score = math.log(trial.metrics["rmse"] + 1)
+            past.score = math.log(trial.loss + 1)
             oracle.trials[past.trial_id] = past
     with warnings.catch_warnings(action="ignore"):  # its Gaussian process frets about convergence
         suggested = oracle.populate_space("next")["values"]

@@ -14,7 +14,7 @@ from optuna.distributions import (
 )
 from optuna.trial import TrialState
 
-from pandemic_scope.models.trained import CurvePoint
+from pandemic_scope.models.fitting import CurvePoint
 from pandemic_scope.search.settings import Choice, Search, Space, Span
 from pandemic_scope.search.trial import Trial
 
@@ -37,10 +37,12 @@ def _replay(space: Space, history: list[Trial], **options: Any) -> optuna.Study:
     study.add_trials(
         optuna.trial.create_trial(
             state=_STATES[trial.state],
-            value=trial.metrics["rmse"],
+            value=trial.loss,
             params={name: trial.params[name] for name in space},
             distributions={name: _distribution(values) for name, values in space.items()},
-            intermediate_values={index: point.val_rmse for index, point in enumerate(trial.curve)},
+            intermediate_values={
+                index: point.validation for index, point in enumerate(trial.curve)
+            },
         )
         for trial in history
         if trial.state in _STATES
@@ -75,14 +77,14 @@ class OptunaPruner:
         return _replay({}, self.history, pruner=pruner).ask()
 
     def __call__(self, curve: list[CurvePoint]) -> bool:
-        self._trial.report(curve[-1].val_rmse, len(curve) - 1)
+        self._trial.report(curve[-1].validation, len(curve) - 1)
         return self._trial.should_prune()
 
 
 def parameter_importances(space: Space, history: list[Trial], seed: int) -> dict[str, float]:
     """Each parameter's share of the variation in score; empty when the trials show none."""
     complete = [trial for trial in history if trial.state == "complete"]
-    if not space or len({trial.metrics["rmse"] for trial in complete}) < 2:
+    if not space or len({trial.loss for trial in complete}) < 2:
         return {}
     with warnings.catch_warnings(action="ignore"):
         evaluator = optuna.importance.FanovaImportanceEvaluator(n_trees=16, seed=seed)

@@ -23,6 +23,8 @@ class Purpose(IntEnum):
     DEATH_LIMIT = 6
     CLOSURE_DELAY = 7
     CLOSURE_DELAY_REDRAWN = 8
+    REALISTIC_PRIOR = 9
+    REALISTIC_CHANCE = 10
 
 
 def _absorb(state: Ints, word: Ints | int) -> Ints:

@@ -10,7 +10,7 @@ from pandemic_scope.simulation.draws import Purpose, uniform
 from pandemic_scope.simulation.settings import Scenarios
 from pandemic_scope.world.model import World
 
-Split = Literal["train", "validation", "test", "extra"]
+Split = Literal["train", "validation", "test", "extra", "calibration"]
 
 # The columns that are drawn from the range of the same name in the settings.
 PARAMETERS = ["r0", "recovery_days", "mortality_rate", "n_closed", "react_time"]
@@ -22,6 +22,7 @@ FIRST_ID: dict[Split, int] = {
     "validation": ID_BLOCK,
     "test": 2 * ID_BLOCK,
     "extra": 3 * ID_BLOCK,
+    "calibration": 4 * ID_BLOCK,
 }
 
 

@@ -109,12 +109,12 @@ class CountryNames:
 
 
 @cache
-def _every_country() -> CountryNames:
+def every_country() -> CountryNames:
     return CountryNames(known_countries()["name"].to_dict())
 
 
 def country_code(name: str) -> str | None:
-    return _every_country().find(name)
+    return every_country().find(name)
 
 
 def find_place(wanted: str, code_by_name: Mapping[str, str | None], source: object) -> str:

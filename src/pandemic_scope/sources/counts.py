@@ -6,7 +6,8 @@ from typing import Literal, Self
 import pandas as pd
 
 from pandemic_scope.errors import UserError
-from pandemic_scope.sources.days import Day, in_words, parse_day
+from pandemic_scope.sources.country_names import every_country, known_countries
+from pandemic_scope.sources.days import Day, after, in_words, parse_day
 
 _KINDS = {
     "gap": "{n} day(s) have no count",
@@ -45,8 +46,20 @@ class Counts:
         flaws = tuple(flaw for flaw in self.flaws if flaw.day <= last)
         return replace(self, new=self.new.loc[:last], total=self.total.loc[:last], flaws=flaws)
 
-    def with_population(self, population: float) -> Self:
-        return replace(self, population=population)
+    def located(self, country: str | None = None, population: float | None = None) -> Self:
+        """With the country or the population that the user gave."""
+        if population is not None and not 1 <= population <= 1e12:
+            raise UserError(f"--population must be from 1 to 1e12, not {population:g}")
+        if not country:
+            return replace(self, population=population or self.population)
+        code = every_country().code(country)
+        name, people = known_countries().loc[code, ["name", "population"]]
+        return replace(
+            self,
+            region=self.region or name,
+            code=code,
+            population=population or self.population or people,
+        )
 
     def starts_by(self, until: str | None) -> bool:
         return until is None or self.days[0] <= parse_day(until, self.days, "--until")
@@ -79,9 +92,14 @@ class Counts:
                 sentences.append(f"{wording.format(n=n)}. The first: {first.message}")
         return [f"{self.region}: {sentence}" if self.region else sentence for sentence in sentences]
 
-    def flawless(self) -> pd.DataFrame:
-        """The daily counts, for a use that cannot do with a gap or a fall."""
-        for flaw in self.flaws:
+    def flawless(self, days_from_first_death: int | None = None) -> pd.DataFrame:
+        """The daily counts, for a use that cannot do with a gap or a fall in the days that it
+        reads.
+        """
+        has_died, last = self.total["deaths"] >= 1, self.days[-1]
+        if days_from_first_death and has_died.any():
+            last = after(has_died.idxmax(), days_from_first_death - 1)
+        for flaw in self.until(last).flaws:
             if flaw.kind != "partial":
                 raise UserError(flaw.message)
         return self.new.reset_index(drop=True)

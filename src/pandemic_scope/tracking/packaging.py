@@ -13,11 +13,9 @@ from mlflow.types import ColSpec, Schema
 
 import pandemic_scope
 from pandemic_scope.models.bundle import Bundle
-from pandemic_scope.models.examples import TARGET
 from pandemic_scope.models.family import get_family
 
-BUNDLE_PATH = "artifacts/bundle"
-_IMPORTS = ["filelock", "mlflow", "numpy", "pandas", "pydantic", "scipy"]
+_IMPORTS = ["filelock", "mlflow", "numpy", "pandas", "pydantic", "scipy", "tqdm"]
 
 
 def _requirements(family: str) -> list[str]:
@@ -30,7 +28,7 @@ def _requirements(family: str) -> list[str]:
 def save_mlflow_model(bundle: Bundle, example: pd.DataFrame, target: Path) -> None:
     signature = ModelSignature(
         Schema([ColSpec("double", name) for name in bundle.model.feature_names]),
-        Schema([ColSpec("double", TARGET)]),
+        Schema([ColSpec("double", name) for name in bundle.model.outputs]),
     )
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
         parts = {name: Path(scratch, name) for name in ("bundle", "library")}

@@ -9,7 +9,7 @@ import pandas as pd
 
 
 class DeathToll(mlflow.pyfunc.PythonModel):
-    """Features in, one predicted death toll for each row out."""
+    """Features in, and for each row a death toll or, from the realistic model, its quantiles."""
 
     _skip_type_hint_validation = True
 
@@ -24,9 +24,14 @@ class DeathToll(mlflow.pyfunc.PythonModel):
         from pandemic_scope.errors import UserError
 
         try:
-            return self.model.predict(model_input)
+            predicted = self.model.predict(model_input)
         except UserError as error:
             raise mlflow.MlflowException.invalid_parameter_value(str(error)) from None
+        return (
+            predicted
+            if predicted.ndim == 1
+            else pd.DataFrame(predicted, columns=self.model.outputs)
+        )
 
 
 mlflow.models.set_model(DeathToll())

@@ -13,16 +13,16 @@ from mlflow.exceptions import MlflowException
 
 from pandemic_scope.errors import UserError
 from pandemic_scope.models.bundle import Bundle
-from pandemic_scope.models.trained import CurvePoint
+from pandemic_scope.models.fitting import CurvePoint
 from pandemic_scope.storage import atomic_folder
-from pandemic_scope.tracking.packaging import BUNDLE_PATH, save_mlflow_model
+from pandemic_scope.tracking.lookup import BUNDLE_PATH, CHAMPION
+from pandemic_scope.tracking.packaging import save_mlflow_model
 from pandemic_scope.tracking.provenance import Provenance, prefixed
 from pandemic_scope.tracking.searches import as_curves
 from pandemic_scope.tracking.store import RunStore
 
 log = logging.getLogger(__name__)
 
-CHAMPION = "champion"
 _FORMER = "former_champions"
 _CONTESTED = "contested"
 _LINEAGE = ["family", "world", "dynamics", "features", "data_hash", "git_commit", "git_dirty"]
@@ -86,12 +86,12 @@ class Registry:
             known = [v for v in self.versions() if v.tags.get("digest") == bundle.digest]
             return known[0] if known else self._new_version(bundle, example, provenance)
 
-    def contest(self, challenger: Any, validation_rmse: Callable[[Bundle], float]) -> None:
+    def contest(self, challenger: Any, validation_loss: Callable[[Bundle], float]) -> None:
         """Give a version its one chance at the alias, so that no rerun undoes a rollback."""
         with self._store.lock():
             if _CONTESTED in self.version(int(challenger.version)).tags:
                 return
-            wins, reason = self._judge(challenger, self.champion(), validation_rmse)
+            wins, reason = self._judge(challenger, self.champion(), validation_loss)
             outcome = f"{'takes' if wins else 'does not take'} {CHAMPION}: {reason}"
             log.info("Version %s (%s) %s", challenger.version, challenger.tags["family"], outcome)
             if wins:
@@ -118,15 +118,15 @@ class Registry:
         return version
 
     def _judge(
-        self, challenger: Any, holder: Any | None, validation_rmse: Callable[[Bundle], float]
+        self, challenger: Any, holder: Any | None, validation_loss: Callable[[Bundle], float]
     ) -> tuple[bool, str]:
         if holder is None:
             return True, "there was no holder"
         is_smoke, holder_is_smoke = (v.tags.get("smoke") == "true" for v in (challenger, holder))
         if is_smoke != holder_is_smoke:
             return holder_is_smoke, "a real model outranks a smoke model"
-        new, old = (validation_rmse(self.bundle(version)) for version in (challenger, holder))
-        return new < old, f"validation RMSE {new:.4g} against version {holder.version}'s {old:.4g}"
+        new, old = (validation_loss(self.bundle(version)) for version in (challenger, holder))
+        return new < old, f"validation error {new:.4g} against version {holder.version}'s {old:.4g}"
 
     def _crown(self, version: Any) -> None:
         holder = self.champion()
@@ -153,7 +153,9 @@ class Registry:
         details, family = bundle.details, bundle.model.family
         tags = {**provenance.tags, "family": family, "search_key": details["search_key"]}
         with self._store.run(f"{family} model", {**tags, "kind": "model"}) as run_id:
-            curves = as_curves([CurvePoint(*point) for point in details["curve"]])
+            curves = as_curves(
+                [CurvePoint(*point) for point in details["curve"]], details["validation"]
+            )
             self._store.log(
                 run_id, details["params"], prefixed("val", details["validation"]), curves
             )
@@ -162,9 +164,7 @@ class Registry:
                 save_mlflow_model(bundle, example, Path(scratch, "model"))
                 self._client.log_artifacts(run_id, str(Path(scratch, "model")), "model")
         if self._model() is None:
-            description = (
-                "A pandemic's death toll from its first two weeks. Trained on simulations."
-            )
+            description = "Deaths, from an outbreak's first weeks. Trained on simulations."
             self._client.create_registered_model(self.name, description=description)
         source = f"{self._client.get_run(run_id).info.artifact_uri}/model"
         tags = {key: value for key, value in tags.items() if not key.startswith("mlflow.")}

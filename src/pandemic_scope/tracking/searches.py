@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pandemic_scope.models.trained import CurvePoint
+from pandemic_scope.models.fitting import CurvePoint
+from pandemic_scope.scoring.metrics import objective
 from pandemic_scope.search.trial import Trial
 from pandemic_scope.tracking.provenance import Provenance, prefixed
 from pandemic_scope.tracking.store import RunStore
@@ -12,10 +13,12 @@ from pandemic_scope.tracking.store import RunStore
 PARENT = "mlflow.parentRunId"
 
 
-def as_curves(curve: Sequence[CurvePoint]) -> dict[str, dict[int, float]]:
+def as_curves(
+    curve: Sequence[CurvePoint], scores: Mapping[str, float]
+) -> dict[str, dict[int, float]]:
     return {
-        "curve_train_rmse": {point.step: point.train_rmse for point in curve},
-        "curve_val_rmse": {point.step: point.val_rmse for point in curve},
+        f"curve_train_{objective(scores)}": {point.step: point.train for point in curve},
+        f"curve_val_{objective(scores)}": {point.step: point.validation for point in curve},
     }
 
 
@@ -45,7 +48,7 @@ class SearchLog:
         name = f"{self._family} trial {trial.number}"
         with self._store.run(name, tags, earlier and earlier.info.run_id, trial.started) as run_id:
             metrics = {**prefixed("val", trial.metrics), "fit_seconds": trial.ended - trial.started}
-            self._store.log(run_id, trial.params, metrics, as_curves(trial.curve))
+            self._store.log(run_id, trial.params, metrics, as_curves(trial.curve, trial.metrics))
             client.log_text(run_id, self._provenance.config_yaml, "config.yaml")
         status = "FAILED" if trial.state == "failed" else "FINISHED"
         client.set_terminated(run_id, status, int(trial.ended * 1000))

@@ -59,10 +59,6 @@ class RunStore:
             self.experiment_id = self._experiment(experiment)
             self._close_abandoned_runs()
 
-    @staticmethod
-    def exists(home: Path) -> bool:
-        return bool(os.environ.get("MLFLOW_TRACKING_URI")) or (home / "mlflow.db").exists()
-
     def lock(self) -> Any:
         return locked(self.home / ".pscope" / "store", "with the run store")
 

@@ -18,6 +18,7 @@ from pandemic_scope.models.family import Fitting
 from pandemic_scope.settings import Settings
 
 IMPORTS: list[str] = []
+FITS_QUANTILES = True
 
 _FILE = "weights.npz"
 _ALPHA, _SCALE = 1.6732632423543772, 1.0507009873554805
@@ -42,26 +43,29 @@ class Net:
         return np.concatenate([self._forward(block) for block in blocks])
 
     def _forward(self, x: Floats) -> Floats:
-        from scipy.special import expit
-
         *hidden, (kernel, bias) = zip(self.weights[::2], self.weights[1::2], strict=True)
         for layer_kernel, layer_bias in hidden:
             x = x @ layer_kernel + layer_bias
             x = _SCALE * (np.maximum(x, 0) + _ALPHA * (np.exp(np.minimum(x, 0)) - 1))
+        if len(bias) > 1:  # quantiles
+            return x @ kernel + bias
+        from scipy.special import expit
+
         return expit(x @ kernel + bias)[:, 0]
 
     def save(self, folder: Path) -> None:
         np.savez(folder / _FILE, *self.weights)
 
 
-def build(inputs: int, layers: int, units: int) -> Any:
+def build(inputs: int, layers: int, units: int, quantiles: int = 0) -> Any:
     import keras
 
     def dense(width: int, activation: str) -> Any:
         return keras.layers.Dense(width, activation, kernel_initializer="lecun_normal")
 
     hidden = [dense(units, "selu") for _ in range(layers)]
-    return keras.Sequential([keras.Input((inputs,)), *hidden, dense(1, "sigmoid")])
+    output = dense(quantiles, "linear") if quantiles else dense(1, "sigmoid")
+    return keras.Sequential([keras.Input((inputs,)), *hidden, output])
 
 
 def fit(params: Params, fitting: Fitting) -> Net:
@@ -74,16 +78,22 @@ def fit(params: Params, fitting: Fitting) -> Net:
     keras.backend.clear_session()
     keras.utils.set_random_seed(fitting.seed)
 
-    net = build(fitting.x.shape[1], params.layers, params.units)
+    net = build(fitting.x.shape[1], params.layers, params.units, len(fitting.levels))
     steps = math.ceil(len(fitting.x) / params.batch_size)
     schedule = keras.optimizers.schedules.CosineDecay(params.learning_rate, steps * params.epochs)
+
+    def pinball(true: Any, predicted: Any) -> Any:
+        error, levels = tf.reshape(true, (-1, 1)) - predicted, tf.constant(fitting.levels)
+        return tf.reduce_mean(tf.maximum(levels * error, (levels - 1) * error), axis=-1)
+
+    loss, power = (pinball, 1.0) if fitting.levels else ("mse", 0.5)
     # Steps this small cost less than the call that starts them, so run several at once.
-    net.compile(keras.optimizers.Nadam(schedule), "mse", steps_per_execution=32, jit_compile=False)
+    net.compile(keras.optimizers.Nadam(schedule), loss, steps_per_execution=32, jit_compile=False)
 
     def report(epoch: int, logs: dict[str, float]) -> None:
         if not math.isfinite(logs["val_loss"]):
             raise FloatingPointError("training diverged")
-        if fitting.report(epoch + 1, math.sqrt(logs["loss"]), math.sqrt(logs["val_loss"])):
+        if fitting.report(epoch + 1, logs["loss"] ** power, logs["val_loss"] ** power):
             net.stop_training = True
 
     def single(*arrays: Floats) -> tuple[Any, ...]:

@@ -11,6 +11,7 @@ from pandemic_scope.models.family import Fitting
 from pandemic_scope.settings import Settings
 
 IMPORTS = ["xgboost"]
+FITS_QUANTILES = True
 
 _FILE = "booster.ubj"
 _REPORT_EVERY = 10
@@ -48,9 +49,21 @@ class Trees:
 def fit(params: Params, fitting: Fitting) -> Trees:
     import xgboost as xgb
 
+    # The toll is a share of a fixed population. A logistic link keeps predictions in bounds and,
+    # like squared error, is minimised by the mean.
+    loss: dict[str, Any] = {"objective": "reg:logistic", "eval_metric": "rmse"}
+    if fitting.levels:
+        loss = {
+            "objective": "reg:quantileerror",
+            "eval_metric": "quantile",
+            "quantile_alpha": list(fitting.levels),
+        }
+
     class Reporter(xgb.callback.TrainingCallback):
         def after_iteration(self, model: Any, epoch: int, evals_log: Any) -> bool:
-            errors = (evals_log[split]["rmse"][-1] for split in ("train", "validation"))
+            errors = (
+                evals_log[split][loss["eval_metric"]][-1] for split in ("train", "validation")
+            )
             return (epoch + 1) % _REPORT_EVERY == 0 and fitting.report(epoch + 1, *errors)
 
     # Not QuantileDMatrix: it calls back into Python from C, where a Ctrl-C would be lost.
@@ -59,10 +72,7 @@ def fit(params: Params, fitting: Fitting) -> Trees:
     booster = xgb.train(
         {
             **params.model_dump(exclude={"rounds", "patience"}),
-            # The toll is a share of a fixed population. A logistic link keeps predictions in
-            # bounds and, like squared error, is minimised by the mean.
-            "objective": "reg:logistic",
-            "eval_metric": "rmse",
+            **loss,
             "seed": fitting.seed,
             "nthread": fitting.threads,
         },

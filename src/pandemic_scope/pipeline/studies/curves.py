@@ -62,7 +62,7 @@ def backtest(
     if population is not None:
         if len(everyone) != 1:
             raise UserError("--population suits one region. For many, add a population column")
-        everyone = [everyone[0].with_population(population)]
+        everyone = [everyone[0].located(population=population)]
     series = [name for name in dict.fromkeys(settings.series) if name in cases.series]
     if not series or not everyone:
         raise UserError(f"there are no {' or '.join(settings.series)} to forecast in {cases.files}")

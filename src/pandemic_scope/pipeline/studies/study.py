@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pandemic_scope.config.studies import StudyConfig
-from pandemic_scope.config.validation import validated
 from pandemic_scope.errors import UserError
 from pandemic_scope.pipeline import params
 from pandemic_scope.pipeline.dvc import repro
@@ -38,6 +37,8 @@ class Study:
     steps: Mapping[str, Callable[[Inputs, Any, Project], Report]]
     # Which inputs a step reads, if not all of them: its report credits those alone.
     reads: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # Names anything else that the steps depend on and DVC cannot see, such as a registered model.
+    outside: Callable[[Project, Any], str] = lambda project, config: ""
 
 
 def _study(project: Project) -> Study:
@@ -70,13 +71,12 @@ def run_study_stage(name: str, project: Project) -> None:
         config = study_config(study.config, project, params.stored_overrides(project))
         own = [_own_file(name, project) for names in config.inputs.values() for name in names]
         # DVC cannot know which of the user's files are inputs, but it sees their checksums change.
+        checksums = [checksum(path) for path in own if path]
         params.write_resolved(
-            project, config, input_checksums=[checksum(path) for path in own if path]
+            project, config, input_checksums=checksums, outside=study.outside(project, config)
         )
         return
-    content = params.read_resolved(project)
-    content.pop("input_checksums", None)
-    config = validated(study.config, content, "")
+    config = study.config.from_content(params.read_resolved(project))
     if name == "data":
         _place_data(study, project, config)
     elif name == "report":

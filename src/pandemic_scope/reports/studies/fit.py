@@ -114,7 +114,7 @@ def _fit_figure(fit: SirdFit) -> Figure:
             style.day_axis(panel, days)
         style.in_people(daily.yaxis)
         total.yaxis.set_major_formatter("{x:,.0f}")
-    return style.with_fixed_margins(style.finish(figure))
+    return style.with_fixed_margins(style.finish(figure), bottom=0.13)
 
 
 def _projection_figure(final: Estimate) -> Figure:

@@ -104,9 +104,9 @@ def _fit_figure(fit: HospitalFit) -> Figure:
 def _parameter_figure(fit: HospitalFit, settings: Fitting) -> Figure:
     figure, axes = style.panels(5, 2, width=2.2, height=1.8)
     for panel, (name, (low, high)) in zip(axes, settings.ranges, strict=True):
-        ends = np.log([low * 0.99, high * 1.01])
-        panel.hist(np.log(fit.sample.parameters[name]), np.linspace(*ends, 30), color=style.BLUE)
-        ticks = np.linspace(*np.log([low, high]), 3)
+        bins = np.log(np.geomspace(low * 0.99, high * 1.01, 30))
+        panel.hist(np.log(fit.sample.parameters[name]), bins, color=style.BLUE)
+        ticks = np.log(np.geomspace(low, high, 3))
         panel.set_xticks(ticks, [f"{tick:.2g}" for tick in np.exp(ticks)])
         panel.set(title=name, yticks=[])
     return figure

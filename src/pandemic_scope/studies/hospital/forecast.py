@@ -47,7 +47,8 @@ class BedForecast:
         return {
             "capacity": beds,
             "chance": passes.mean(),
-            "first_day": first and {key: self.days[round(day)] for key, day in first.items()},
+            "first_day": first
+            and {key: self.days[round(float(day))] for key, day in first.items()},
             "chance_by_day": np.maximum.accumulate(over, axis=1).mean(axis=0),
             "peak": band(self.paths[name].max(axis=1), MASS),
         }

@@ -48,10 +48,9 @@ def resample(distances: Floats, settings: Season, n: int, rng: np.random.Generat
 
 
 def bayes_factors(
-    distances: Mapping[float, Floats], against: float, settings: Season
+    distances: Mapping[float, Floats], against: float, shared: float
 ) -> dict[float, float]:
-    """All models share one set of draws and the best one's tolerance."""
-    shared = tolerance(min(distances.values(), key=np.min), settings)
+    """Each model's evidence over that of ``against``, under one ``shared`` tolerance."""
     evidence = {model: logsumexp(-its / (2 * shared)) for model, its in distances.items()}
     return {
         model: float(np.exp(min(its - evidence[against], 700))) for model, its in evidence.items()

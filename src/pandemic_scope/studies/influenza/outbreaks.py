@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pandemic_scope.arrays import Floats
 from pandemic_scope.errors import UserError
 from pandemic_scope.progress import progress_bar
 from pandemic_scope.sources.covariate import Covariate
@@ -51,7 +52,8 @@ def forecast_outbreaks(
                 )
             from pandemic_scope.studies.influenza.outbreak_models import Task
 
-            task, chances = Task(training, asked, setting == WITH_COUNTS, settings, seed), {}
+            task = Task(training, asked, setting == WITH_COUNTS, settings, seed)
+            chances: dict[str, Floats] = {}
             for method in methods:
                 chances |= getattr(task, method)()
                 bar.update()

@@ -10,7 +10,13 @@ from pandemic_scope.arrays import Floats
 from pandemic_scope.errors import UserError
 from pandemic_scope.scoring.quantiles import covers, interval_score
 from pandemic_scope.studies.influenza import abc
-from pandemic_scope.studies.influenza.seasons import YEAR, Repeating, Varied, scaled_priors
+from pandemic_scope.studies.influenza.seasons import (
+    YEAR,
+    Repeating,
+    Varied,
+    peak_week,
+    scaled_priors,
+)
 from pandemic_scope.studies.influenza.settings import Priors, Season
 
 MASS = 0.95
@@ -123,8 +129,10 @@ def _serfling(past: Floats, settings: Season) -> pd.DataFrame:
     )
 
 
-def _peak(year_two: Floats) -> dict[str, dict[str, float]]:
-    draws = {"size": year_two.max(axis=1), "week": year_two.argmax(axis=1) + 1.0}
+def _peak(year_two: Floats, usual: float) -> dict[str, dict[str, float]]:
+    """Of the year's own season: late December may belong to the next one."""
+    own = np.where(np.abs(np.arange(1, YEAR + 1) - usual) <= YEAR / 2, year_two, -1)
+    draws = {"size": own.max(axis=1), "week": own.argmax(axis=1) + 1.0}
     return {
         name: {k: float(v) for k, v in abc.highest_density(its, MASS).items()}
         for name, its in draws.items()
@@ -141,7 +149,7 @@ def forecast_season(years: pd.DataFrame, year: int, settings: Season, seed: int)
         year,
         years.reindex([year - 1, year]).to_numpy().ravel(),
         {model: band.set_axis(years.columns.rename("week")) for model, band in bands.items()},
-        {model: _peak(its) for model, its in year_two.items()},
+        {model: _peak(its, peak_week(past[-1])) for model, its in year_two.items()},
         posterior,
     )
 

@@ -1,6 +1,7 @@
 """Checks of the original seasonal model: its priors, its power, and how much its priors matter."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from pandemic_scope.studies.influenza.settings import Priors, Season
 
 _LIMITS = {"mu": (0, np.inf), "alpha": (0, np.inf), "rho": (0, 0.98)}
 _FOR_THE_BAND = 4000
+_PILOT = 2**31  # beyond any seed that a user can give
 
 
 @dataclass(frozen=True)
@@ -25,20 +27,37 @@ class Checks:
     sensitivity: pd.DataFrame
 
 
-def compare_powers(draws: Repeating, year_one: Floats, settings: Season) -> dict[float, float]:
-    powers = sorted({settings.power, *settings.powers})
-    distances = {
-        power: abc.squared_distances(draws.courses(power, slice(0, YEAR)), year_one)
-        for power in powers
-    }
-    return abc.bayes_factors(distances, settings.power, settings)
+def compare_powers(
+    year_one: Floats, priors: Priors, innovation_sd: float, settings: Season, seed: int
+) -> dict[float, float]:
+    """Bayes factors, from draws that all the powers share.
+
+    A small change in the tolerance is a large one in a factor. So a pilot run sets it, which is the
+    same for every seed.
+    """
+
+    def distances(rng: np.random.Generator) -> dict[float, Floats]:
+        draws, powers = (
+            Repeating.draw(priors, innovation_sd, settings.draws, rng),
+            sorted({settings.power, *settings.powers}),
+        )
+        return {
+            power: abc.squared_distances(draws.courses(power, slice(0, YEAR)), year_one)
+            for power in powers
+        }
+
+    best = min(distances(np.random.default_rng(_PILOT)).values(), key=np.min)
+    return abc.bayes_factors(
+        distances(np.random.default_rng(seed)), settings.power, abc.tolerance(best, settings)
+    )
 
 
 def check_season(year_one: Floats, settings: Season, seed: int) -> Checks:
     priors, sd = scaled_priors(settings, year_one)
     draws = Repeating.draw(priors, sd, settings.draws, np.random.default_rng(seed))
     courses, rows = draws.courses(settings.power, slice(0, YEAR)), {}
-    for name, summary in {"weekly_mean": np.nanmean, "peak": np.nanmax}.items():
+    summaries: dict[str, Any] = {"weekly_mean": np.nanmean, "peak": np.nanmax}
+    for name, summary in summaries.items():
         drawn, observed = summary(courses[:, ~np.isnan(year_one)], axis=1), summary(year_one)
         rows[name] = {
             "observed": observed,
@@ -62,7 +81,7 @@ def check_season(year_one: Floats, settings: Season, seed: int) -> Checks:
         priors,
         pd.DataFrame(band(courses[:_FOR_THE_BAND], MASS), range(1, YEAR + 1)),
         pd.DataFrame(rows).T.astype(float).rename_axis("statistic"),
-        compare_powers(draws, year_one, settings),
+        compare_powers(year_one, priors, sd, settings, seed),
         pd.DataFrame({name: abc.highest_density(its, MASS) for name, its in peaks.items()})
         .T.astype(float)
         .rename_axis("priors"),

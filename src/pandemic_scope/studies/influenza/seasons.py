@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from pandemic_scope.arrays import Floats
+from pandemic_scope.arrays import Floats, Ints
 from pandemic_scope.studies.influenza.settings import Priors, Season, Varying
 
 YEAR = 52
@@ -45,16 +45,16 @@ class Repeating:
         )
 
     def courses(
-        self, power: float, weeks: slice = slice(None), rows: object = slice(None)
+        self, power: float, weeks: slice = slice(None), rows: Ints | slice = slice(None)
     ) -> Floats:
         mu, theta, phase, alpha = (
             self.parameters[["mu", "theta", "phase", "alpha"]]
             .to_numpy(np.float32)[rows]
             .T[..., None]
-        )  # type: ignore[index]
+        )
         t = WEEKS[weeks].astype(np.float32)
         wave = np.abs(np.sin(np.float32(np.pi) * (t / YEAR - phase))) ** np.float32(power)
-        return np.maximum(mu + theta * t + alpha * wave + self.noise[rows, weeks], 0)  # type: ignore[index]
+        return np.maximum(mu + theta * t + alpha * wave + self.noise[rows, weeks], 0)
 
 
 def peak_week(year: Floats) -> float:
@@ -127,7 +127,7 @@ class Varied:
             + YEAR * (np.arange(3) - (usual > YEAR / 2))
             + timing_sd * rng.standard_normal(shape)
         )
-        power = np.exp(rng.uniform(*np.log(settings.power), shape))
+        power = np.exp(rng.uniform(np.log(settings.power[0]), np.log(settings.power[1]), shape))
         trough = np.nanquantile(past[-1], 0.12) + floor
         curves = (trough * rng.lognormal(0, 0.4, (n, 1)) + np.zeros(len(WEEKS))).astype(np.float32)
         for season in range(3):

@@ -1,0 +1,122 @@
+"""The realistic model's answer for one outbreak, and its report."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pandemic_scope.reports import style
+from pandemic_scope.reports.report import Report
+from pandemic_scope.simulation.realistic.settings import HORIZONS, WORLD_TOTAL
+from pandemic_scope.sources.counts import Counts
+from pandemic_scope.sources.days import Day, after, in_words
+
+WORLD_CAVEAT = (
+    "The world total cannot be validated on one pandemic. It reflects the simulations' priors more"
+    " than these counts."
+)
+LABELS = {
+    "deaths_4w": "4 weeks on",
+    "deaths_12w": "12 weeks on",
+    WORLD_TOTAL: "the world, at the end",
+}
+_NAMES = ["lower_90", "lower_50", "median", "upper_50", "upper_90"]
+
+
+@dataclass(frozen=True)
+class Outlook:
+    counts: Counts  # all of them, of which those after the origin played no part
+    origin: Day
+    quantiles: pd.DataFrame  # of cumulative reported deaths: targets by levels
+    usual_median: float  # 4 weeks on, for a simulated outbreak of which nothing is known
+    drivers: dict[str, float]  # the factor by which each group of inputs moves that median
+    features: dict[str, float]
+    family: str
+    version: int | None
+    notes: list[str]
+    warnings: list[str]
+
+    def table(self) -> pd.DataFrame:
+        days = [
+            after(self.origin, HORIZONS[target]) if target in HORIZONS else None
+            for target in self.quantiles.index
+        ]
+        table = self.quantiles.set_axis(_NAMES, axis=1).astype("int64")
+        return table.assign(day=pd.Series(days, table.index, object))[["day", *_NAMES]].rename_axis(
+            "target"
+        )
+
+
+def outlook_report(outlook: Outlook) -> Report:
+    table, place = outlook.table(), outlook.counts.region or "the outbreak"
+    so_far = outlook.counts.total["deaths"].loc[: outlook.origin].ffill().iloc[-1]
+    report = Report(
+        f"Reported deaths in {place}, forecast on {in_words(outlook.origin)} with {so_far:,.0f}"
+        " so far",
+        warnings=list(outlook.warnings),
+    )
+    report.summary = {
+        "model": "realistic",
+        "region": outlook.counts.region,
+        "origin": outlook.counts.code,
+        "as_of": outlook.origin,
+        "deaths_so_far": so_far,
+        **table.to_dict("index"),
+        "caveat": WORLD_CAVEAT,
+        **{
+            name: getattr(outlook, name)
+            for name in ("drivers", "features", "family", "version", "notes")
+        },
+        "trained_on": "simulations",
+    }
+    report.table(
+        "Running totals, with their 50% and 90% intervals:",
+        table.rename(index=LABELS).rename_axis("deaths"),
+    )
+    report.say(WORLD_CAVEAT)
+    drivers = pd.Series(outlook.drivers, name="factor").rename_axis("input").round(2).to_frame()
+    report.table(
+        f"What moved the 4-week median from a typical simulation's {outlook.usual_median:,.0f}:",
+        drivers,
+    )
+    source = f"version {outlook.version}" if outlook.version else "from models/"
+    report.say(f"Model: {outlook.family}, {source}. It learned from simulated pandemics only.")
+    for note in outlook.notes:
+        report.say(f"Note: {note}.")
+    report.figure(
+        "fan",
+        "The forecast, on a log scale. It is made for the two marked days, and drawn straight"
+        " between them.",
+        fan_chart(outlook),
+    )
+    report.files["forecast.csv"] = table.assign(
+        day=table["day"].map(lambda day: "" if day is None else in_words(day)),
+        caveat=["", "", WORLD_CAVEAT],
+    )
+    return report
+
+
+def fan_chart(outlook: Outlook) -> Figure:
+    figure, (panel,) = style.panels(width=8, height=4.2)
+    days, deaths = (
+        [outlook.origin, *(after(outlook.origin, ahead) for ahead in HORIZONS.values())],
+        outlook.counts.total["deaths"],
+    )
+    known, later = deaths.loc[: outlook.origin], deaths.loc[after(outlook.origin, 1) : days[-1]]
+    fan = [
+        [known.ffill().iloc[-1], *outlook.quantiles.loc[list(HORIZONS), level]]
+        for level in outlook.quantiles
+    ]
+    for lower, upper, alpha, label in ((0, 4, 0.15, "90%"), (1, 3, 0.3, "50%")):
+        panel.fill_between(
+            days, fan[lower], fan[upper], color=style.BLUE, alpha=alpha, linewidth=0, label=label
+        )
+    panel.plot(days, fan[2], "o-", color=style.BLUE, markevery=[1, 2], label="median")
+    style.draw_points(panel, known.index[known >= 1], known[known >= 1])
+    if len(later):
+        panel.plot(later, ".", color=style.GREEN, markersize=3.5, label="what followed (not used)")
+    panel.set(yscale="log", ylabel="reported deaths so far")
+    panel.minorticks_off()
+    style.day_axis(panel, deaths.index)
+    style.in_people(panel.yaxis)
+    return style.with_fixed_margins(style.finish(figure), bottom=0.2)

@@ -1,0 +1,1 @@
+"""Scoring the realistic model on COVID-19."""
