@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install run test lint bench lock
+.PHONY: install run test coverage lint bench lock
 
 ## install: make .venv from the lock file, and place the starter data
 install: $(INSTALLED)
@@ -15,6 +15,10 @@ run: install
 ## test: all tests; pass pytest options as ARGS='-m "not slow"'
 test: install
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+
+## coverage: all tests, failing if they reach under 90% of the source
+coverage: install
+	$(BIN)/pytest -n 2 --dist loadgroup --cov $(ARGS)
 
 ## lint: style, types and import rules
 lint: $(INSTALLED)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pandemic_scope import api
 from pandemic_scope.sources.export import write_csv
+from pandemic_scope.storage import write_text
 from pandemic_scope.studies.curves.simulated import simulate_reports
 from pandemic_scope.studies.hospital.simulated import simulate_town
 from pandemic_scope.studies.influenza.simulated import simulate_flu
@@ -68,3 +69,12 @@ def flu() -> pd.DataFrame:
 
 for make in (outbreak, cases, hospital, climate, flu):
     write_csv(make(), EXAMPLES / f"simulated_{make.__name__}.csv")
+
+# One region's first weeks, as a Spanish spreadsheet would save them: for the tutorial.
+weeks = cases().query("region == 'Simland-C'").head(35)[::-1]
+lines = [
+    f"{row.date:%d/%m/%Y};{row.total_cases:,};{row.total_deaths}".replace(",", ".")
+    for row in weeks.itertuples()
+]
+text = "\n".join(["Epidemia simulada;;", ";;", "Fecha;Casos;Muertes", *lines, ""])
+write_text(EXAMPLES / "simulated_spreadsheet.csv", text)

@@ -7,10 +7,12 @@ project that holds the working directory or, outside one, to the packaged defaul
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pandemic_scope.cli.main import parse
 from pandemic_scope.config.schema import Config
 from pandemic_scope.errors import UserError
 from pandemic_scope.models.examples import ID, TARGET
@@ -36,6 +38,7 @@ __all__ = [
     "Trajectory",
     "UserError",
     "World",
+    "command",
     "compute_features",
     "draw_scenarios",
     "load_world",
@@ -107,10 +110,16 @@ def predict(
     version: int | None = None,
     overrides: Sequence[str] = (),
 ) -> Forecast:
-    """What ``pscope predict`` gives, for a file or a frame with the same columns."""
+    """What ``pscope predict --model toll`` gives, for a file or a frame with the same columns."""
     source = counts if isinstance(counts, pd.DataFrame) else Path(counts)
     daily = CaseFiles([source], Hints(counting)).select(None).flawless(WINDOW_DAYS)
     question = _forecast.Question(daily, origin, recovery_days, n_closed, react_time)
     found = Project.find(Path(project) if project else None, required=project is not None)
     model = require_model(found, command_config(found, overrides).tracking, False, version)
     return _forecast.answer(question, *model)
+
+
+def command(*words: object) -> dict[str, Any]:
+    """Run any ``pscope`` command in this process, and return what its ``--json`` would print."""
+    arguments = parse([str(word) for word in words])
+    return arguments.handler(arguments).data

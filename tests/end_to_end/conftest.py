@@ -11,11 +11,21 @@ from pandemic_scope.pipeline.configure import command_config
 from pandemic_scope.pipeline.new_project import new_project
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.sweep import prepare_data
-from support import REPO, commit_all, environment, run
+from support import REPO, commit_all, environment, run, run_page
 
 _CHECKOUT = [
     *(".dvc/.gitignore", ".dvc/config", ".dvcignore", ".gitignore", "data.dvc", "dvc.yaml"),
-    *("LICENSE", "LICENSES", "README.md", "conf", "examples", "pyproject.toml", "src", "studies"),
+    *(
+        "LICENSE",
+        "LICENSES",
+        "Makefile",
+        "README.md",
+        "conf",
+        "examples",
+        "pyproject.toml",
+        "src",
+        "studies",
+    ),
 ]
 TINY = [
     "experiment=smoke",
@@ -74,6 +84,13 @@ def tiny(_tiny_original, tmp_path, monkeypatch):
     root = shutil.copytree(_tiny_original, tmp_path / "tiny")
     monkeypatch.chdir(root)
     return root
+
+
+@pytest.fixture(scope="session")
+def taught(checkout, tmp_path_factory):
+    """A checkout after every command of the tutorial, which trains a small realistic model."""
+    root = shutil.copytree(checkout, tmp_path_factory.mktemp("tutorial") / "project")
+    return root, run_page(REPO / "docs/tutorial.md", root)
 
 
 @pytest.fixture

@@ -5,15 +5,13 @@ import re
 import shutil
 from pathlib import Path
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from nbclient import NotebookClient
 from sklearn.metrics import mean_absolute_error, r2_score
 
-from support import EXAMPLE, REPO, commit_all, edit, of_kind, run, store_of
+from support import EXAMPLE, commit_all, edit, of_kind, run, store_of
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("smoke")]
 
@@ -156,7 +154,7 @@ def test_a_fresh_clone_pulls_from_a_remote_and_predicts(trained, tmp_path, pscop
     clone = tmp_path / "clone"
     run("git", "clone", "--quiet", trained, clone, cwd=tmp_path)
     run("dvc", "pull", cwd=clone)
-    assert "up to date" in run("dvc", "status", cwd=clone).stdout
+    assert "up to date" in run("dvc", "status", "dvc.yaml", cwd=clone).stdout
     monkeypatch.chdir(clone)
     answer = pscope.json("predict", EXAMPLE, "--origin", "Spain")
     assert (answer["predicted_deaths"], answer["version"]) == (expected, None)
@@ -181,12 +179,3 @@ def test_an_unwritable_output_is_named_and_earlier_results_stay(trained, pscope)
     (trained / "reports/plots").touch()
     assert "cannot write reports/plots" in pscope.error("stage", "evaluate")
     assert (trained / "reports/metrics.json").read_text() == metrics
-
-
-@pytest.mark.parametrize("path", sorted(REPO.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_a_notebook_runs(path, trained):
-    notebook = nbformat.read(path, as_version=4)
-    assert not any(cell.get("outputs") for cell in notebook.cells)
-    (trained / "notebooks").mkdir()
-    NotebookClient(notebook, resources={"metadata": {"path": trained / "notebooks"}}).execute()
-    assert notebook.cells[-1].outputs

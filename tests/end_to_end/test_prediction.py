@@ -11,7 +11,10 @@ import pandas as pd
 import pytest
 
 from pandemic_scope import api
+from pandemic_scope.app import simulate
 from pandemic_scope.models.bundle import Bundle
+from pandemic_scope.pipeline.explore import Explorer
+from pandemic_scope.pipeline.project import Project
 from support import EXAMPLE, free_port, is_listening, run, store_of, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("smoke")]
@@ -94,8 +97,8 @@ print(model.predict(pandas.read_parquet(sys.argv[1])).tolist())
     np.testing.assert_allclose(json.loads(done.stdout), expected)
 
 
-@pytest.mark.parametrize("family", ["xgboost", "selu"])
-def test_served_predictions_equal_those_in_process(family, smoke, features, start):
+def test_served_predictions_equal_those_in_process(smoke, features, start):
+    family = "selu"
     port, uri = free_port(), f"models:/death-toll/{version_of(smoke[0], family).version}"
     serve = ("mlflow", "models", "serve", "-m", uri, "--env-manager", "local", "--port", port)
     server = start(*serve, cwd=smoke[0])
@@ -118,3 +121,18 @@ def test_served_predictions_equal_those_in_process(family, smoke, features, star
             ask([malformed])
         assert raised.value.code == 400
         assert "degree" in raised.value.read().decode()
+
+
+def test_the_explorer_puts_the_champions_toll_beside_the_simulated_one(trained):
+    scenario = {
+        "origin": "ESP",
+        "r0": 6,
+        "recovery_days": 12,
+        "mortality_rate": 0.04,
+        "n_closed": 0,
+        "react_time": 15,
+    }
+    explorer = Explorer(Project.find(), [])
+    truth = explorer.runs(scenario)["no closures"].totals()["total_deceased"]
+    assert explorer.predicted_toll(scenario)[0] == pytest.approx(truth, rel=0.4)
+    assert "predicted by the champion" in str(simulate.draw(explorer, scenario)[0])

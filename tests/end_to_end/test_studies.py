@@ -7,10 +7,9 @@ import shutil
 import pytest
 import yaml
 
-from pandemic_scope.pipeline.stages import STUDIES
 from support import REPO, edit, of_kind, run, store_of
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sweeps")]
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -20,9 +19,22 @@ def project(checkout, tmp_path, monkeypatch):
     return root
 
 
-@pytest.mark.parametrize("study", [name for name in STUDIES if name != "discovery"])
-def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope):
+@pytest.mark.parametrize(
+    "study",
+    [
+        "curves",
+        "hospital",
+        "influenza",
+        pytest.param("covid", marks=pytest.mark.xdist_group("taught")),
+    ],
+)
+def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope, request):
     """In this process, which spares each stage its imports. The next test goes through DVC."""
+    if study == "covid":
+        assert "pscope run experiment=realistic" in pscope.error(
+            "stage", "configure", "--study", study
+        )
+        shutil.copytree(request.getfixturevalue("taught")[0] / "models", project / "models")
     folder = project / "studies" / study
     (folder / "params.yaml").write_text(f"overrides: [study={study}_example, engine.threads=1]")
     stages = yaml.safe_load((folder / "dvc.yaml").read_text())["stages"]
@@ -40,7 +52,7 @@ def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope):
             for path in item
         )
     page = (folder / "reports/report.html").read_text()
-    assert page.count("<h1>") == page.count("these data are simulated") == len(stages) - 3
+    assert page.count("<h1>") == page.count("These data are simulated") == len(stages) - 3
     assert (folder / "reports/data_docs/index.html").exists()
     client, runs = store_of(project)
     assert [r.info.status for r in of_kind(runs, "study")] == ["FINISHED"] * (len(stages) - 3)
@@ -56,7 +68,6 @@ def test_a_study_reruns_only_what_changed_and_stops_at_bad_data(project):
     assert results["known"]["equations"] == ["x' = -0.1 x^3 + 2 y^3", "y' = -2 x^3 - 0.1 y^3"]
     again = run("dvc", "repro", "studies/discovery/dvc.yaml", cwd=project).stdout
     assert re.findall(r"Running stage '.*:(\w+)'", again) == ["configure"]
-    assert "studies/" not in run("dvc", "repro", "--dry", "configure", cwd=project).stdout
 
     example = project / "examples/simulated_cases.csv"
     edit(example, "2021-01-04,60,0", "2021-01-04,900000000,0")

@@ -5,6 +5,7 @@ import signal
 
 import pytest
 
+from pandemic_scope.models import families
 from support import EXAMPLE, edit, free_port, is_listening, of_kind, store_of, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sweeps")]
@@ -109,3 +110,52 @@ def test_a_remote_mlflow_server_holds_the_runs_and_the_models(
 def test_a_last_fit_that_goes_wrong_gives_way_to_the_best_trials_parameters(tiny, pscope):
     result = pscope.json("sweep", "model.xgboost.final.rounds=1")
     assert result["final_model"]["rmse"] == pytest.approx(result["best_value"])
+
+
+RIDGE = """
+from dataclasses import dataclass
+
+import numpy as np
+
+from pandemic_scope.settings import Settings
+
+IMPORTS = []
+
+
+class Params(Settings):
+    penalty: float
+
+
+@dataclass
+class Line:
+    weights: np.ndarray
+
+    def predict(self, x):
+        return (x @ self.weights[1:] + self.weights[0]).clip(0, 1)
+
+    def save(self, folder):
+        np.save(folder / "line.npy", self.weights)
+
+
+def fit(params, fitting):
+    x = np.insert(fitting.x, 0, 1, axis=1)
+    return Line(np.linalg.solve(x.T @ x + params.penalty * np.eye(x.shape[1]), x.T @ fitting.y))
+
+
+def load(folder):
+    return Line(np.load(folder / "line.npy"))
+"""
+RIDGE_CONFIG = """# @package model.ridge
+tuner: optuna
+params: {penalty: 1.0}
+space: {penalty: {low: 0.01, high: 100.0, log: true}}
+"""
+
+
+def test_a_new_family_is_one_source_file_and_one_config_file(tiny, pscope, tmp_path, monkeypatch):
+    (tmp_path / "ridge.py").write_text(RIDGE)
+    (tiny / "conf/model/ridge.yaml").write_text(RIDGE_CONFIG)
+    monkeypatch.setattr(families, "__path__", [*families.__path__, str(tmp_path)])
+    result = pscope.json("sweep", "model=ridge")
+    assert result["best_value"] < result["baseline"]["rmse"]
+    assert pscope.json("predict", EXAMPLE, "--origin", "Spain")["family"] == "ridge"

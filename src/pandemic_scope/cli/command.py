@@ -1,10 +1,11 @@
 """What all commands share: their parser, their result, and how they find the config."""
 
 import argparse
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
+
+from pandemic_scope.errors import UserError
 
 if TYPE_CHECKING:
     from pandemic_scope.config.schema import Config
@@ -26,8 +27,7 @@ class Parser(argparse.ArgumentParser):
         super().__init__(**options, allow_abbrev=False, formatter_class=formatter)
 
     def error(self, message: str) -> NoReturn:
-        print(f"error: {message} (see {self.prog} --help)", file=sys.stderr)
-        sys.exit(2)
+        raise UserError(f"{message} (see {self.prog} --help)")
 
 
 def add_command(

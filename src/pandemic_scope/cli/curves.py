@@ -6,8 +6,9 @@ from typing import Any
 
 from pandemic_scope.cli.command import Result, add_command
 from pandemic_scope.cli.study import add_study_flags, run_job
-from pandemic_scope.cli.tables import files_of, hints_of, pairs, words
+from pandemic_scope.cli.tables import files_of, hints_of, words
 from pandemic_scope.errors import UserError
+from pandemic_scope.sources.hints import named_values
 
 CASE_FILES = "cases and deaths by day: a plain table, a publisher's export, or JHU's two files"
 
@@ -54,7 +55,9 @@ def add_commands(commands: Any) -> None:
 
 def _fixed_rates(items: list[str]) -> dict[str, float]:
     fixed = {}
-    for name, text in pairs("--fix", [word for item in items for word in words(item)]).items():
+    for name, text in named_values(
+        "--fix", [word for item in items for word in words(item)]
+    ).items():
         try:
             fixed[name] = float(text)
         except ValueError:

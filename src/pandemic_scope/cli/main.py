@@ -1,5 +1,6 @@
 """The entry point. Commands import the library inside their functions, to keep --help fast."""
 
+import argparse
 import atexit
 import gc
 import importlib
@@ -19,7 +20,7 @@ from pandemic_scope.errors import MISTAKE_FILE_VARIABLE, StageError, UserError
 # In the order in which --help lists their commands.
 _MODULES = [
     *("project", "simulate", "predict", "sweep"),
-    *("curves", "discover", "hospital", "flu", "study"),
+    *("curves", "discover", "hospital", "flu", "study", "app"),
     *("runs", "models", "data"),
 ]
 
@@ -71,16 +72,21 @@ def _report_mistake(message: str) -> int:
     return 2
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = build_parser()
     arguments, overrides = parser.parse_known_args(argv)
     arguments.overrides = overrides
     for extra in overrides:
         if extra.startswith("-") or not ("=" in extra or extra.startswith("~")):
             parser.error(f"unrecognised argument {extra!r}; an override is written key=value")
+    return arguments
+
+
+def main(argv: Sequence[str] | None = None) -> int:
     # A batch scheduler's SIGTERM should close runs and remove drafts just as Ctrl-C does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        arguments = parse(argv)
         with _logging_to_stderr(), _stdout_to_stderr():
             result = arguments.handler(arguments)
     except UserError as error:

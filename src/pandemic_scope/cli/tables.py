@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pandemic_scope.errors import UserError
-from pandemic_scope.sources.hints import Hints
+from pandemic_scope.sources.hints import Hints, named_values
 
 
 def add_table_flags(parser: argparse.ArgumentParser, counts: bool = False) -> None:
@@ -26,20 +26,13 @@ def add_table_flags(parser: argparse.ArgumentParser, counts: bool = False) -> No
     add("--sheet", metavar="NAME", help="default: the first sheet that has the columns")
 
 
-def pairs(flag: str, items: list[str]) -> dict[str, str]:
-    for item in items:
-        if not all(item.partition("=")):
-            raise UserError(f"{flag} {item}: write it as NAME=VALUE")
-    return {
-        name.strip().lower(): value.strip() for name, _, value in (i.partition("=") for i in items)
-    }
-
-
 def hints_of(arguments: argparse.Namespace) -> Hints:
     same: dict[str, Any] = {
         name: getattr(arguments, name) for name in ("date_order", "decimal", "encoding", "sheet")
     }
-    return Hints(getattr(arguments, "counts", None), pairs("--column", arguments.column), **same)
+    return Hints(
+        getattr(arguments, "counts", None), named_values("--column", arguments.column), **same
+    )
 
 
 def paths_among(arguments: argparse.Namespace, items: list[str]) -> list[Path]:

@@ -80,10 +80,9 @@ class QuantileModel(Fitted):
 
     def predict(self, features: pd.DataFrame) -> Floats:
         """A column for each of ``outputs``, in whole deaths and never fewer than those so far."""
-        floor: Floats = features[DEATHS_SO_FAR].to_numpy()[:, None, None]
-        return np.round(
-            np.expm1(np.clip(self.log_quantiles(features), floor, np.log(1e10)))
-        ).reshape(len(features), -1)
+        floor = features[DEATHS_SO_FAR].to_numpy()[:, None, None]
+        logs: Floats = np.clip(self.log_quantiles(features), floor, np.log(1e10))
+        return np.expm1(logs).round().reshape(len(features), -1)
 
     def score(self, examples: Examples) -> dict[str, float]:
         return score_quantiles(self.log_quantiles(examples.features), examples.deaths)

@@ -1,5 +1,6 @@
 """The train stage: search each family, then fit its best parameters on all the training data."""
 
+import inspect
 import itertools
 import logging
 import shutil
@@ -12,6 +13,7 @@ from pandemic_scope.engine import Engine, open_engine
 from pandemic_scope.errors import UserError
 from pandemic_scope.models.baselines import baseline_scores
 from pandemic_scope.models.bundle import Bundle, save_bundle
+from pandemic_scope.models.family import get_family
 from pandemic_scope.models.fitting import Model, fit_model
 from pandemic_scope.models.quantile_model import QuantileModel
 from pandemic_scope.models.unusual import describe_inputs
@@ -71,7 +73,7 @@ class Trainer:
             "models/scaling.py",
             "models/fitting.py",
             "models/quantile_model.py",
-            f"models/families/{family}.py",
+            inspect.getfile(get_family(family).fit),
         )
         key = fingerprint(
             identity, self._data_hash, code_fingerprint("search", "scoring", *own_code)

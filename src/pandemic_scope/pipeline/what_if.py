@@ -18,7 +18,7 @@ from pandemic_scope.simulation.given import (
     scenarios_from_table,
 )
 from pandemic_scope.simulation.simulator import Simulator
-from pandemic_scope.simulation.trajectory import TOTALS
+from pandemic_scope.simulation.trajectory import TOTALS, Trajectory
 from pandemic_scope.sources.export import write_csv
 from pandemic_scope.sources.hints import Hints
 from pandemic_scope.sources.table import Layout, read_table
@@ -67,23 +67,29 @@ def _title(scenario: dict[str, Any]) -> str:
     return f"Simulated outbreak: {disease.format(**scenario)}"
 
 
+def with_and_without_closures(
+    simulator: Simulator, scenario: dict[str, Any]
+) -> dict[str, Trajectory]:
+    """The scenario as asked and then, if anything closes in it, its twin in which nothing does."""
+    if "n_closed" not in scenario and scenario.keys() & {"react_time", "closure_day"}:
+        raise UserError("a time for closures needs --n-closed, the number of countries that close")
+    rows, labels = checked_scenarios(pd.DataFrame([scenario]), simulator.world), ["no closures"]
+    if scenario.get("n_closed"):
+        rows, labels = pd.concat([rows, rows.assign(n_closed=0)]), ["with closures", *labels]
+    return dict(zip(labels, simulator.trajectories(rows), strict=True))
+
+
 def one_scenario(
     simulator: Simulator, scenario: dict[str, Any], folder: Path, by_country: bool
 ) -> Outcomes:
     """Write the plot and daily series of a scenario, beside its twin in which nothing closes."""
-    if "n_closed" not in scenario and scenario.keys() & {"react_time", "closure_day"}:
-        raise UserError("a time for closures needs --n-closed, the number of countries that close")
-    rows = checked_scenarios(pd.DataFrame([scenario]), simulator.world)
+    runs = with_and_without_closures(simulator, scenario)
     make_folder(folder)
-    labels = ["no closures"]
-    if scenario.get("n_closed"):
-        rows, labels = pd.concat([rows, rows.assign(n_closed=0)]), ["with closures", *labels]
-    runs = dict(zip(labels, simulator.trajectories(rows), strict=True))
 
     from pandemic_scope.reports.scenario_figures import scenario_figure
     from pandemic_scope.reports.style import save_png
 
-    asked = runs[labels[0]]
+    asked = next(iter(runs.values()))
     name = simulator.world.countries.set_index("code").at[asked.origin, "name"]
     save_png(scenario_figure(runs, name, _title(scenario)), folder / "curves.png")
     write_csv(asked.world().reset_index(), folder / "daily.csv")

@@ -17,6 +17,7 @@ def playing_map(
     sizes: pd.DataFrame,
     rings: pd.DataFrame | None = None,
     ticks: Sequence[tuple[float, str]] = (),
+    first: int = 0,
 ) -> dict[str, Any]:
     """A Plotly figure.
 
@@ -90,7 +91,7 @@ def playing_map(
             {
                 **dots,
                 "text": [html.escape(name, quote=False) for name in places.index],
-                "marker": markers[0] | scale,
+                "marker": markers[first] | scale,
             },
         ],
         "frames": [
@@ -108,7 +109,7 @@ def playing_map(
             "plot_bgcolor": "white",
             "height": 560,
             "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
-            "sliders": [{"steps": steps, "x": 0.16, "len": 0.84}],
+            "sliders": [{"steps": steps, "active": first, "x": 0.16, "len": 0.84}],
             "updatemenus": [
                 {
                     "type": "buttons",

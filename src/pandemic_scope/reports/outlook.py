@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -9,7 +10,7 @@ from pandemic_scope.reports import style
 from pandemic_scope.reports.report import Report
 from pandemic_scope.simulation.realistic.settings import HORIZONS, WORLD_TOTAL
 from pandemic_scope.sources.counts import Counts
-from pandemic_scope.sources.days import Day, after, in_words
+from pandemic_scope.sources.days import Day, after, in_words, label
 
 WORLD_CAVEAT = (
     "The world total cannot be validated on one pandemic. It reflects the simulations' priors more"
@@ -46,10 +47,32 @@ class Outlook:
             "target"
         )
 
+    def export(self) -> pd.DataFrame:
+        table = self.table()
+        days = table["day"].map(lambda day: "" if day is None else label(day))
+        return table.assign(day=days, caveat=np.where(table.index == WORLD_TOTAL, WORLD_CAVEAT, ""))
+
+    def fan(self) -> pd.DataFrame:
+        """Days by levels: today's total, then the quantiles at each horizon."""
+        ahead = self.quantiles.loc[list(HORIZONS)].set_axis(
+            [after(self.origin, days) for days in HORIZONS.values()]
+        )
+        return pd.concat(
+            [pd.DataFrame(self.reported()[0].iloc[-1], [self.origin], ahead.columns), ahead]
+        )
+
+    def reported(self) -> tuple[pd.Series, pd.Series]:
+        """Total deaths from the first to the origin, and any that the file has for the weeks
+        after.
+        """
+        deaths = self.counts.total["deaths"].loc[: after(self.origin, max(HORIZONS.values()))]
+        deaths = deaths[deaths >= 1]
+        return deaths.loc[: self.origin], deaths.loc[after(self.origin, 1) :]
+
 
 def outlook_report(outlook: Outlook) -> Report:
     table, place = outlook.table(), outlook.counts.region or "the outbreak"
-    so_far = outlook.counts.total["deaths"].loc[: outlook.origin].ffill().iloc[-1]
+    so_far = outlook.reported()[0].iloc[-1]
     report = Report(
         f"Reported deaths in {place}, forecast on {in_words(outlook.origin)} with {so_far:,.0f}"
         " so far",
@@ -89,34 +112,29 @@ def outlook_report(outlook: Outlook) -> Report:
         " between them.",
         fan_chart(outlook),
     )
-    report.files["forecast.csv"] = table.assign(
-        day=table["day"].map(lambda day: "" if day is None else in_words(day)),
-        caveat=["", "", WORLD_CAVEAT],
-    )
+    report.files["forecast.csv"] = outlook.export()
     return report
 
 
 def fan_chart(outlook: Outlook) -> Figure:
     figure, (panel,) = style.panels(width=8, height=4.2)
-    days, deaths = (
-        [outlook.origin, *(after(outlook.origin, ahead) for ahead in HORIZONS.values())],
-        outlook.counts.total["deaths"],
-    )
-    known, later = deaths.loc[: outlook.origin], deaths.loc[after(outlook.origin, 1) : days[-1]]
-    fan = [
-        [known.ffill().iloc[-1], *outlook.quantiles.loc[list(HORIZONS), level]]
-        for level in outlook.quantiles
-    ]
-    for lower, upper, alpha, label in ((0, 4, 0.15, "90%"), (1, 3, 0.3, "50%")):
+    fan, (known, later) = outlook.fan(), outlook.reported()
+    for lower, upper, alpha, name in ((0.05, 0.95, 0.15, "90%"), (0.25, 0.75, 0.3, "50%")):
         panel.fill_between(
-            days, fan[lower], fan[upper], color=style.BLUE, alpha=alpha, linewidth=0, label=label
+            fan.index,
+            fan[lower],
+            fan[upper],
+            color=style.BLUE,
+            alpha=alpha,
+            linewidth=0,
+            label=name,
         )
-    panel.plot(days, fan[2], "o-", color=style.BLUE, markevery=[1, 2], label="median")
-    style.draw_points(panel, known.index[known >= 1], known[known >= 1])
+    panel.plot(fan[0.5], "o-", color=style.BLUE, markevery=[1, 2], label="median")
+    style.draw_points(panel, known.index, known)
     if len(later):
         panel.plot(later, ".", color=style.GREEN, markersize=3.5, label="what followed (not used)")
     panel.set(yscale="log", ylabel="reported deaths so far")
     panel.minorticks_off()
-    style.day_axis(panel, deaths.index)
+    style.day_axis(panel, known.index)
     style.in_people(panel.yaxis)
     return style.with_fixed_margins(style.finish(figure), bottom=0.2)

@@ -3,19 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from pandemic_scope.reports.style import BLUE, GREEN, GREY, ORANGE, finish, in_people, panels
-from pandemic_scope.simulation.trajectory import Trajectory
+from pandemic_scope.simulation.trajectory import Trajectory, days_worth_showing
 
 _COLOURS = {"susceptible": GREY, "infected": ORANGE, "recovered": GREEN, "dead": "black"}
-
-
-def _days_worth_showing(course: pd.DataFrame) -> int:
-    busy = np.flatnonzero(course["infected"] > 1e-3 * course["infected"].max())
-    return int(busy.max(initial=0) * 1.1) + 10
 
 
 def _compartments(panel: Any, course: pd.DataFrame) -> None:
@@ -31,7 +25,7 @@ def _compartments(panel: Any, course: pd.DataFrame) -> None:
 def scenario_figure(runs: Mapping[str, Trajectory], origin_name: str, title: str) -> Figure:
     """A row for each run: the world, the origin, and the number of countries infected."""
     figure, axes = panels(3, rows=len(runs), width=4.4, height=3.4)
-    end = max(_days_worth_showing(run.world()) for run in runs.values())
+    end = max(days_worth_showing(run.world()) for run in runs.values())
     for row, (label, run) in enumerate(runs.items()):
         world, origin, countries = axes[3 * row : 3 * row + 3]
         _compartments(world, run.world()[:end])
@@ -54,5 +48,5 @@ def scenario_figure(runs: Mapping[str, Trajectory], origin_name: str, title: str
 
 def population_figure(course: pd.DataFrame, title: str) -> Figure:
     figure, (panel,) = panels(width=8, height=4.2)
-    _compartments(panel, course[: _days_worth_showing(course)])
+    _compartments(panel, course[: days_worth_showing(course)])
     return finish(figure, title)

@@ -71,7 +71,9 @@ def finish(figure: Figure, title: str = "") -> Figure:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
-        columns = int(figure.get_figwidth() * 11 // (max(map(len, entries)) + 8)) or 1
+        room = figure.get_figwidth() * 12  # in characters
+        fits = sum(len(entry) + 8 for entry in entries) < room
+        columns = len(entries) if fits else max(int(room // (max(map(len, entries)) + 8)), 1)
         figure.legend(
             handles=entries.values(), loc="outside lower center", ncols=columns, frameon=False
         )

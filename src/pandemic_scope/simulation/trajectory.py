@@ -50,3 +50,9 @@ class Trajectory:
         """Everyone ever infected (the first case included), recovered and dead."""
         infected, recovered, dead = self.history[:, -3:].sum(axis=(0, 2)).tolist()
         return dict(zip(TOTALS, (infected + 1, recovered, dead), strict=True))
+
+
+def days_worth_showing(course: pd.DataFrame) -> int:
+    """Until a little after the infected have all but gone."""
+    busy = np.flatnonzero(course["infected"] > 1e-3 * course["infected"].max())
+    return min(int(busy.max(initial=0) * 1.1) + 10, len(course))

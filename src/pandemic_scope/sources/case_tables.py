@@ -48,7 +48,7 @@ def read_case_rows(
 
     Their columns are the place (``region``, ``part``, ``code``, ``population``), the ``day``, the
     counts ``new`` and ``total`` (either may be NaN), and ``file``, ``line``, ``column`` and
-    ``day_column`` to point at them with.
+    ``day_column`` to point at them with. ``source`` says in words what they were read from.
     """
     # Several files may share the series out among them.
     wanted = ["|".join(_FORMS[series]) for series in needed]
@@ -110,7 +110,12 @@ def _long(table: Table, hints: Hints) -> list[tuple[str, pd.DataFrame]]:
         counts = values[present].rename(columns=kinds).reindex(columns=["new", "total"])
         table.refuse(present[-1], counts["total"] < 0, "must be a count of 0 or more")
         if counts.notna().any(axis=None):
-            found.append((series, rows.join(counts).assign(column=present[-1])))
+            source = " and ".join(
+                f"the {'daily' if kinds[name] == 'new' else 'cumulative'} column"
+                f" {table.headers[name]}"
+                for name in present
+            )
+            found.append((series, rows.join(counts).assign(column=present[-1], source=source)))
     return found
 
 
@@ -148,4 +153,7 @@ def _melted(table: Table, hints: Hints) -> pd.DataFrame:
     is_jhu = "country_region" in table.cells
     counting = hints.counting or ("cumulative" if is_jhu else infer_counting(table, rows, counts))
     rows[["new", "total"]] = np.nan
-    return rows.assign(**{"new" if counting == "daily" else "total": values.ravel()})
+    return rows.assign(
+        source=f"the {counting} counts in {table.path.name}",
+        **{"new" if counting == "daily" else "total": values.ravel()},
+    )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 
 from pandemic_scope.errors import UserError
 from pandemic_scope.sources.case_tables import read_case_rows
+from pandemic_scope.sources.cells import name_of
 from pandemic_scope.sources.country_names import country_code, find_place, known_countries, name_key
 from pandemic_scope.sources.counts import Counts, Flaw
 from pandemic_scope.sources.days import every_day, in_words
@@ -44,9 +44,12 @@ class CaseFiles:
         self._needed, self.series = needed, list(self._rows)
         self._lines = {name: rows.groupby("region").indices for name, rows in self._rows.items()}
         self._first = self._rows[needed[0]].drop_duplicates("region").set_index("region")
-        self.files = " and ".join(
-            str(s) if isinstance(s, Path) else "the data frame" for s in sources
-        )
+        self.files = " and ".join(str(name_of(source)) for source in sources)
+
+    @property
+    def origins(self) -> dict[str, str]:
+        """Where each series was read from, in words."""
+        return {name: its["source"].iloc[0] for name, its in self._rows.items()}
 
     @cached_property
     def codes(self) -> dict[str, str | None]:

@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -37,12 +38,21 @@ def _stray_bytes(error: Any) -> tuple[str, int]:
 codecs.register_error(_AS_WINDOWS_1252, _stray_bytes)
 
 
-def readings(path: Path, hints: Hints) -> Iterator[tuple[str, Rows]]:
+@dataclass(frozen=True)
+class Upload:
+    """A file that is already in memory."""
+
+    name: str
+    content: bytes
+
+
+def readings(source: Path | Upload, hints: Hints) -> Iterator[tuple[str, Rows]]:
     """Each way the file might split into cells, with the delimiter that it assumes.
 
     A workbook offers each of its sheets in turn.
     """
-    content = _read_bytes(path)
+    path = name_of(source)
+    content = _read_bytes(path, source)
     if content.startswith(b"PAR1"):
         yield ",", _parquet_rows(path, content)
     elif content.startswith((_XLSX, _XLS)):
@@ -58,11 +68,21 @@ def _check_size(path: Path, size: int) -> None:
         raise UserError(f"{path} is over the limit of {MAX_BYTES // 2**20} MB, unpacked")
 
 
-def _read_bytes(path: Path) -> bytes:
+def name_of(source: Path | Upload | pd.DataFrame) -> Path:
+    """What messages call it."""
+    if isinstance(source, Upload):
+        return Path(source.name)
+    return source if isinstance(source, Path) else Path("the data frame")
+
+
+def _read_bytes(path: Path, source: Path | Upload) -> bytes:
     try:
-        _check_size(path, path.stat().st_size)
-        with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
+        if isinstance(source, Upload):
+            content = source.content
+        else:
+            _check_size(path, path.stat().st_size)
+            with path.open("rb") as file:
+                content = file.read(MAX_BYTES + 1)
         if content.startswith(b"\x1f\x8b"):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pandemic_scope.storage import atomic_file
+from pandemic_scope.storage import write_text
 
 
 def _as_text(cells: Any) -> Any:
@@ -13,11 +13,14 @@ def _as_text(cells: Any) -> Any:
     return cells.where(is_number | ~cells.str.match(r"[=@+-]"), "'" + cells)
 
 
-def write_csv(frame: pd.DataFrame, target: Path) -> None:
-    """Write atomically, with an apostrophe before any text that would run as a formula."""
+def csv_text(frame: pd.DataFrame) -> str:
+    """With an apostrophe before any text that would run as a formula."""
     frame = frame.infer_objects()
     safe = frame.assign(**{name: _as_text(frame[name]) for name in frame.select_dtypes("str")})
-    with atomic_file(target) as draft:
-        safe.to_csv(
-            draft, header=list(_as_text(safe.columns.astype(str))), index=False, lineterminator="\n"
-        )
+    return safe.to_csv(
+        header=list(_as_text(safe.columns.astype(str))), index=False, lineterminator="\n"
+    )
+
+
+def write_csv(frame: pd.DataFrame, target: Path) -> None:
+    write_text(target, csv_text(frame))

@@ -13,11 +13,11 @@ import pandas as pd
 
 from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.sources import spelling
-from pandemic_scope.sources.cells import Rows, frame_rows, readings
+from pandemic_scope.sources.cells import Rows, Upload, frame_rows, name_of, readings
 from pandemic_scope.sources.hints import Hints
 
 # A file, or a frame that is held to the same rules, with its header as line 1.
-Source: TypeAlias = Path | pd.DataFrame
+Source: TypeAlias = Path | Upload | pd.DataFrame
 
 # These stand among a layout's columns for a header that is a run of dates, and for any header.
 DATE_HEADERS = "for each date"
@@ -150,9 +150,9 @@ def read_table(source: Source, *layouts: Layout, hints: Hints | None = None) -> 
     """Read a table whose header fits one of the ``layouts``, skipping any title above it."""
     if isinstance(source, pd.DataFrame):
         rows = frame_rows(source.reset_index(drop=source.index.name is None))
-        path, ways = Path("the data frame"), iter([(",", rows)])
+        path, ways = name_of(source), iter([(",", rows)])
     else:
-        path, ways = source, readings(source, hints or Hints())
+        path, ways = name_of(source), readings(source, hints or Hints())
     mapped = _mapped_headers(layouts, hints)
     closest: tuple[int, int, list[str], list[str]] = (-len(mapped) - 1, 0, [], [])
     for delimiter, rows in ways:

@@ -89,11 +89,15 @@ class Planner:
             raise UserError("there are no counts up to that day")
         return self.counts.frame.index[-1]
 
-    def _with_warnings(self, report: Report) -> Report:
+    def warnings(self) -> list[str]:
         window = self.counts.frame.iloc[-self.config.hospital.fit.window_days :]
-        report.warnings = HospitalCounts(window).warnings() + report.warnings
-        if "fitted" in vars(self):
-            report.warnings += reports.sampling_warnings(self.fitted)
+        has_fitted = "fitted" in vars(self)
+        return HospitalCounts(window).warnings() + (
+            reports.sampling_warnings(self.fitted) if has_fitted else []
+        )
+
+    def _with_warnings(self, report: Report) -> Report:
+        report.warnings = self.warnings() + report.warnings
         return report
 
     def phases(self, periods: Sequence[Period], days: int | None) -> tuple[list[Phase], int]:

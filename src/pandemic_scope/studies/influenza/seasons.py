@@ -1,7 +1,7 @@
 """Two models of 104 weeks of counts. Each draws whole courses from its priors."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -38,8 +38,8 @@ class Repeating:
 
     @classmethod
     def draw(cls, priors: Priors, innovation_sd: float, n: int, rng: np.random.Generator) -> Self:
-        parameters = pd.DataFrame({name: rng.uniform(*ends, n) for name, ends in priors})
-        shocks = innovation_sd * rng.standard_normal((len(WEEKS), n), np.float32)
+        parameters = pd.DataFrame({name: rng.uniform(low, high, n) for name, (low, high) in priors})
+        shocks: Any = innovation_sd * rng.standard_normal((len(WEEKS), n), np.float32)
         return cls(
             parameters, _autoregression(parameters["rho"].to_numpy(np.float32), shocks, _RESTARTS)
         )

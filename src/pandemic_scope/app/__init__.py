@@ -1,0 +1,1 @@
+"""The explorer: a local Dash page. It lays out and draws; pipeline/explore.py does the work."""

@@ -1,0 +1,46 @@
+"""The manual keeps up with the product."""
+
+import argparse
+import re
+
+import pytest
+
+from pandemic_scope.cli.main import build_parser, parse
+from support import REPO
+
+PAGES = [REPO / "README.md", *sorted(REPO.glob("docs/*.md"))]
+
+
+def commands(parser, words=()):
+    groups = [
+        action for action in parser._actions if isinstance(action, argparse._SubParsersAction)
+    ]
+    if not groups:
+        yield " ".join(words), parser
+    for group in groups:
+        for name, its in group.choices.items():
+            yield from commands(its, (*words, name))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for file, _, anchor in (
+        link.partition("#") for link in re.findall(r"\]\((?!https?:)(.*?)\)", page.read_text())
+    ):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), flags=re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings
+            ]
+
+
+def test_the_reference_names_every_command_and_each_ones_examples_parse():
+    reference = (REPO / "docs/commands.md").read_text()
+    for name, parser in commands(build_parser()):
+        assert f"`{name}" in reference
+        examples = parser.epilog.partition("example:")[2].strip().splitlines()
+        assert [parse(line.split()[1:]).handler for line in examples] == [
+            parser.get_default("handler")
+        ] * len(examples)
