@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+# Two workers fill two cores, so more threads of linear algebra would only get in the way.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
 
 .PHONY: install run test coverage lint bench lock
 
@@ -14,11 +16,11 @@ run: install
 
 ## test: all tests; pass pytest options as ARGS='-m "not slow"'
 test: install
-	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+	$(PYTEST) $(ARGS)
 
 ## coverage: all tests, failing if they reach under 90% of the source
 coverage: install
-	$(BIN)/pytest -n 2 --dist loadgroup --cov $(ARGS)
+	$(PYTEST) --cov $(ARGS)
 
 ## lint: style, types and import rules
 lint: $(INSTALLED)

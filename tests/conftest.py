@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -16,6 +17,8 @@ hypothesis.settings.load_profile("seeded")
 
 # Tests run side by side, where OpenMP threads that spin while they wait would starve each other.
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
+gc.set_threshold(100_000)  # as `pscope` does: the big libraries make millions of lasting objects
 
 MIRROR = os.environ.get("PSCOPE_DATA_MIRROR")
 

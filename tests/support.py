@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import socket
 import subprocess
 import sysconfig
@@ -76,46 +75,6 @@ def run(*command, cwd, status=0, **extra):
     )
     assert done.returncode == status, f"{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
     return done
-
-
-# The documents' commands run as written, with overrides that make the long ones small. Servers, which
-# other tests start, are only asked for their help.
-_AT_A_SMALL_SIZE = """
-set -euo pipefail
-source() { :; }
-mlflow() { command mlflow "$@" --help; }
-make() {
-  local small=experiment=smoke
-  if [[ $1 == test ]]; then small=--version; fi
-  command make "$1" BIN="$(dirname "$(type -P pscope)")" INSTALLED= ARGS="$small"
-}
-pscope() {
-  case "$1" in
-    run) command pscope "${@/%=realistic/=realistic_smoke}" model=xgboost ;;
-    sweep) command pscope "$@" experiment=smoke search.trials=2 ;;
-    hospital) command pscope "$@" study=hospital_example ;;
-    flu) command pscope "$@" study=influenza_example ;;
-    app) command pscope "$@" --help ;;
-    *) command pscope "$@" ;;
-  esac
-}
-"""
-
-
-def run_page(page, folder):
-    """Run every ``sh`` block of a Markdown page in one shell, and return what they printed."""
-    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), flags=re.MULTILINE | re.DOTALL)
-    return run("bash", "-c", _AT_A_SMALL_SIZE + "".join(blocks), cwd=folder).stdout
-
-
-def run_notebook(name, folder):
-    import nbformat
-    from nbclient import NotebookClient
-
-    notebook = nbformat.read(REPO / "notebooks" / f"{name}.ipynb", as_version=4)
-    (folder / "notebooks").mkdir(exist_ok=True)
-    NotebookClient(notebook, resources={"metadata": {"path": folder / "notebooks"}}).execute()
-    return notebook
 
 
 def commit_all(folder):

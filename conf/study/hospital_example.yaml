@@ -9,4 +9,5 @@ inputs:
 history: { population: 1000000, first_origin: 56, origins: 1 }
 hospital:
   paths: 200
+  plan: { distancing_ages: [0], isolation_days: [7] }
   fit: { starts: 4, steps: 1000 }

@@ -1,4 +1,5 @@
 # The covid study. Run it with `pscope study covid`, or `dvc repro studies/covid/dvc.yaml`.
+# Outputs stay out of DVC's cache: otherwise `dvc pull` would fail on every study that was not run.
 stages:
   configure:
     cmd: pscope stage configure --study covid
@@ -16,7 +17,7 @@ stages:
     params:
       - resolved.yaml: [release, inputs, input_checksums]
     outs:
-      - data: { persist: true }
+      - data: { cache: false, persist: true }
 
   tuning:
     cmd: pscope stage tuning --study covid
@@ -33,9 +34,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, first_death_within, window, thesis_scenarios, recovery_days, outside]
     outs:
-      - reports/tuning: { persist: true }
+      - reports/tuning: { cache: false, persist: true }
     metrics:
-      - reports/tuning.json: { persist: true }
+      - reports/tuning.json: { cache: false, persist: true }
 
   scored:
     cmd: pscope stage scored --study covid
@@ -52,9 +53,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, first_death_within, window, thesis_scenarios, recovery_days, outside]
     outs:
-      - reports/scored: { persist: true }
+      - reports/scored: { cache: false, persist: true }
     metrics:
-      - reports/scored.json: { persist: true }
+      - reports/scored.json: { cache: false, persist: true }
 
   report:
     cmd: pscope stage report --study covid
@@ -62,4 +63,4 @@ stages:
       - reports/tuning
       - reports/scored
     outs:
-      - reports/report.html: { persist: true }
+      - reports/report.html: { cache: false, persist: true }

@@ -1,4 +1,5 @@
 # The curves study. Run it with `pscope study curves`, or `dvc repro studies/curves/dvc.yaml`.
+# Outputs stay out of DVC's cache: otherwise `dvc pull` would fail on every study that was not run.
 stages:
   configure:
     cmd: pscope stage configure --study curves
@@ -16,7 +17,7 @@ stages:
     params:
       - resolved.yaml: [release, inputs, input_checksums]
     outs:
-      - data: { persist: true }
+      - data: { cache: false, persist: true }
 
   fit:
     cmd: pscope stage fit --study curves
@@ -30,9 +31,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, region, until, fit]
     outs:
-      - reports/fit: { persist: true }
+      - reports/fit: { cache: false, persist: true }
     metrics:
-      - reports/fit.json: { persist: true }
+      - reports/fit.json: { cache: false, persist: true }
 
   recipe:
     cmd: pscope stage recipe --study curves
@@ -46,9 +47,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, region, until, fit]
     outs:
-      - reports/recipe: { persist: true }
+      - reports/recipe: { cache: false, persist: true }
     metrics:
-      - reports/recipe.json: { persist: true }
+      - reports/recipe.json: { cache: false, persist: true }
 
   backtest:
     cmd: pscope stage backtest --study curves
@@ -63,9 +64,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, fit, backtest]
     outs:
-      - reports/backtest: { persist: true }
+      - reports/backtest: { cache: false, persist: true }
     metrics:
-      - reports/backtest.json: { persist: true }
+      - reports/backtest.json: { cache: false, persist: true }
 
   report:
     cmd: pscope stage report --study curves
@@ -74,4 +75,4 @@ stages:
       - reports/recipe
       - reports/backtest
     outs:
-      - reports/report.html: { persist: true }
+      - reports/report.html: { cache: false, persist: true }

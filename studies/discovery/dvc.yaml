@@ -1,4 +1,5 @@
 # The discovery study. Run it with `pscope study discovery`, or `dvc repro studies/discovery/dvc.yaml`.
+# Outputs stay out of DVC's cache: otherwise `dvc pull` would fail on every study that was not run.
 stages:
   configure:
     cmd: pscope stage configure --study discovery
@@ -16,7 +17,7 @@ stages:
     params:
       - resolved.yaml: [release, inputs, input_checksums]
     outs:
-      - data: { persist: true }
+      - data: { cache: false, persist: true }
 
   known:
     cmd: pscope stage known --study discovery
@@ -30,9 +31,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, discover]
     outs:
-      - reports/known: { persist: true }
+      - reports/known: { cache: false, persist: true }
     metrics:
-      - reports/known.json: { persist: true }
+      - reports/known.json: { cache: false, persist: true }
 
   country:
     cmd: pscope stage country --study discovery
@@ -46,9 +47,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, region, discover]
     outs:
-      - reports/country: { persist: true }
+      - reports/country: { cache: false, persist: true }
     metrics:
-      - reports/country.json: { persist: true }
+      - reports/country.json: { cache: false, persist: true }
 
   countries:
     cmd: pscope stage countries --study discovery
@@ -62,9 +63,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, discover]
     outs:
-      - reports/countries: { persist: true }
+      - reports/countries: { cache: false, persist: true }
     metrics:
-      - reports/countries.json: { persist: true }
+      - reports/countries.json: { cache: false, persist: true }
 
   report:
     cmd: pscope stage report --study discovery
@@ -73,4 +74,4 @@ stages:
       - reports/country
       - reports/countries
     outs:
-      - reports/report.html: { persist: true }
+      - reports/report.html: { cache: false, persist: true }

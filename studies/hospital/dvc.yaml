@@ -1,4 +1,5 @@
 # The hospital study. Run it with `pscope study hospital`, or `dvc repro studies/hospital/dvc.yaml`.
+# Outputs stay out of DVC's cache: otherwise `dvc pull` would fail on every study that was not run.
 stages:
   configure:
     cmd: pscope stage configure --study hospital
@@ -16,7 +17,7 @@ stages:
     params:
       - resolved.yaml: [release, inputs, input_checksums]
     outs:
-      - data: { persist: true }
+      - data: { cache: false, persist: true }
 
   fit:
     cmd: pscope stage fit --study hospital
@@ -30,9 +31,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, scenario.population, hospital.fit]
     outs:
-      - reports/fit: { persist: true }
+      - reports/fit: { cache: false, persist: true }
     metrics:
-      - reports/fit.json: { persist: true }
+      - reports/fit.json: { cache: false, persist: true }
 
   forecast:
     cmd: pscope stage forecast --study hospital
@@ -47,9 +48,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, scenario, hospital]
     outs:
-      - reports/forecast: { persist: true }
+      - reports/forecast: { cache: false, persist: true }
     metrics:
-      - reports/forecast.json: { persist: true }
+      - reports/forecast.json: { cache: false, persist: true }
 
   plan:
     cmd: pscope stage plan --study hospital
@@ -64,9 +65,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, scenario, hospital]
     outs:
-      - reports/plan: { persist: true }
+      - reports/plan: { cache: false, persist: true }
     metrics:
-      - reports/plan.json: { persist: true }
+      - reports/plan.json: { cache: false, persist: true }
 
   backtest:
     cmd: pscope stage backtest --study hospital
@@ -80,9 +81,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, history, hospital]
     outs:
-      - reports/backtest: { persist: true }
+      - reports/backtest: { cache: false, persist: true }
     metrics:
-      - reports/backtest.json: { persist: true }
+      - reports/backtest.json: { cache: false, persist: true }
 
   report:
     cmd: pscope stage report --study hospital
@@ -92,4 +93,4 @@ stages:
       - reports/plan
       - reports/backtest
     outs:
-      - reports/report.html: { persist: true }
+      - reports/report.html: { cache: false, persist: true }

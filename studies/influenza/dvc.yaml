@@ -1,4 +1,5 @@
 # The influenza study. Run it with `pscope study influenza`, or `dvc repro studies/influenza/dvc.yaml`.
+# Outputs stay out of DVC's cache: otherwise `dvc pull` would fail on every study that was not run.
 stages:
   configure:
     cmd: pscope stage configure --study influenza
@@ -16,7 +17,7 @@ stages:
     params:
       - resolved.yaml: [release, inputs, input_checksums]
     outs:
-      - data: { persist: true }
+      - data: { cache: false, persist: true }
 
   outbreaks:
     cmd: pscope stage outbreaks --study influenza
@@ -30,9 +31,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, region, test_year, flu.outbreaks]
     outs:
-      - reports/outbreaks: { persist: true }
+      - reports/outbreaks: { cache: false, persist: true }
     metrics:
-      - reports/outbreaks.json: { persist: true }
+      - reports/outbreaks.json: { cache: false, persist: true }
 
   check:
     cmd: pscope stage check --study influenza
@@ -46,9 +47,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, region, check_year, flu.outbreaks]
     outs:
-      - reports/check: { persist: true }
+      - reports/check: { cache: false, persist: true }
     metrics:
-      - reports/check.json: { persist: true }
+      - reports/check.json: { cache: false, persist: true }
 
   season:
     cmd: pscope stage season --study influenza
@@ -62,9 +63,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, region, check_year, backtest_years, flu.season]
     outs:
-      - reports/season: { persist: true }
+      - reports/season: { cache: false, persist: true }
     metrics:
-      - reports/season.json: { persist: true }
+      - reports/season.json: { cache: false, persist: true }
 
   drivers:
     cmd: pscope stage drivers --study influenza
@@ -78,9 +79,9 @@ stages:
     params:
       - resolved.yaml: [release, seed, flu.drivers]
     outs:
-      - reports/drivers: { persist: true }
+      - reports/drivers: { cache: false, persist: true }
     metrics:
-      - reports/drivers.json: { persist: true }
+      - reports/drivers.json: { cache: false, persist: true }
 
   report:
     cmd: pscope stage report --study influenza
@@ -90,4 +91,4 @@ stages:
       - reports/season
       - reports/drivers
     outs:
-      - reports/report.html: { persist: true }
+      - reports/report.html: { cache: false, persist: true }

@@ -11,7 +11,7 @@ from pandemic_scope.pipeline.configure import command_config
 from pandemic_scope.pipeline.new_project import new_project
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.sweep import prepare_data
-from support import REPO, commit_all, environment, run, run_page
+from support import REPO, commit_all, environment, run
 
 _CHECKOUT = [
     *(".dvc/.gitignore", ".dvc/config", ".dvcignore", ".gitignore", "data.dvc", "dvc.yaml"),
@@ -90,7 +90,7 @@ def tiny(_tiny_original, tmp_path, monkeypatch):
 def taught(checkout, tmp_path_factory):
     """A checkout after every command of the tutorial, which trains a small realistic model."""
     root = shutil.copytree(checkout, tmp_path_factory.mktemp("tutorial") / "project")
-    return root, run_page(REPO / "docs/tutorial.md", root)
+    return root(REPO / "docs/tutorial.md", root)
 
 
 @pytest.fixture

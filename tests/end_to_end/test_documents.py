@@ -5,7 +5,8 @@ import shutil
 
 import pytest
 
-from support import REPO, run_notebook, run_page
+from documents import run_cells, run_in_a_kernel, run_page
+from support import REPO
 
 pytestmark = pytest.mark.slow
 
@@ -31,17 +32,17 @@ def test_the_tutorials_commands_work(taught):
 @pytest.mark.parametrize("name", NEED_NO_MODEL)
 def test_a_notebook_runs_in_a_new_project(name, tmp_path):
     shutil.copytree(REPO / "examples", tmp_path / "examples")
-    assert run_notebook(name, tmp_path).cells[-1].outputs
+    assert run_cells(name, tmp_path)[-1] is not None
 
 
 @on_the_smoke_run
 def test_the_notebook_on_runs_reads_the_store(trained):
-    assert run_notebook("comparing_runs", trained).cells[-1].outputs
+    assert run_in_a_kernel("comparing_runs", trained).cells[-1].outputs
 
 
 @on_the_tutorial
 def test_the_realistic_notebook_runs(taught):
-    assert run_notebook("realistic", taught[0]).cells[-1].outputs
+    assert run_cells("realistic", taught[0])[-1].shape == (6, 2)
 
 
 def test_every_notebook_is_run_here_and_is_stored_without_outputs():

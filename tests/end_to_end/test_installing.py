@@ -50,4 +50,5 @@ def test_a_git_url_makes_a_project_with_the_same_config(checkout, new_bin, tmp_p
     run(new_bin / "pip", "install", *OFFLINE, "--ignore-installed", source, cwd=tmp_path)
     run(new_bin / "pscope", "init", "study", cwd=tmp_path)
     run("git", "diff", "--no-index", "--exit-code", checkout / "conf", "study/conf", cwd=tmp_path)
-    assert "register" in run("dvc", "stage", "list", cwd=tmp_path / "study").stdout
+    stages = run("dvc", "stage", "list", "--all", "--fail", cwd=tmp_path / "study").stdout
+    assert all(name in stages for name in ("register", "studies/hospital/dvc.yaml:plan"))

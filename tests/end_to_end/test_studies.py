@@ -61,7 +61,7 @@ def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope, re
     ]
 
 
-def test_a_study_reruns_only_what_changed_and_stops_at_bad_data(project):
+def test_a_study_reruns_only_what_changed_and_stops_at_bad_data(project, pscope):
     results = json.loads(
         run("pscope", "study", "discovery", "--example", "--json", cwd=project).stdout
     )
@@ -71,7 +71,7 @@ def test_a_study_reruns_only_what_changed_and_stops_at_bad_data(project):
 
     example = project / "examples/simulated_cases.csv"
     edit(example, "2021-01-04,60,0", "2021-01-04,900000000,0")
-    failed = run("pscope", "study", "discovery", "--example", cwd=project, status=2)
-    assert "cases for each inhabitant" in failed.stderr
+    pscope.text("stage", "configure", "--study", "discovery")
+    assert "cases for each inhabitant" in pscope.error("stage", "data", "--study", "discovery")
     kept = project / "studies/discovery/data/cases" / example.name
     assert kept.read_bytes() == (REPO / "examples" / example.name).read_bytes()

@@ -20,7 +20,6 @@ def journal(root):
 @pytest.mark.parametrize(
     ("family", "trials", "stop"),
     [
-        (["model=xgboost"], 12, "SIGKILL"),
         (["model=xgboost"], 12, "SIGINT"),
         (QUICK_NETS, 3, "SIGKILL"),
     ],

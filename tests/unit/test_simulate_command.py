@@ -8,7 +8,7 @@ from pandemic_scope import api
 from pandemic_scope.cli.main import build_parser
 from pandemic_scope.simulation.given import scenarios_from_table
 from pandemic_scope.simulation.trajectory import TOTALS
-from pandemic_scope.sources.table import read_table
+from pandemic_scope.sources.table import Layout, read_table
 from support import EXAMPLE, REPO, run, small_world
 
 
@@ -114,5 +114,5 @@ def test_a_misspelt_optional_column_draws_a_warning(tmp_path, caplog):
     (tmp_path / "in.csv").write_text(
         "origin,r0,recovery_days,mortality_rate,n_close\nCAX,3,9,.1,2\n"
     )
-    scenarios_from_table(read_table(tmp_path / "in.csv", ["origin"]), small_world())
+    scenarios_from_table(read_table(tmp_path / "in.csv", Layout(["origin"])), small_world())
     assert "n_close is only passed through. Did you mean 'n_closed'?" in caplog.text

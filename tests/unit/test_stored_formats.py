@@ -10,7 +10,10 @@ from pandemic_scope.features.sets import FeatureSet
 from pandemic_scope.models.bundle import Bundle
 from pandemic_scope.pipeline.datasets import feature_table, read_examples, read_simulations
 from pandemic_scope.pipeline.project import Project
+from pandemic_scope.pipeline.realistic.forecast import RealisticForecaster
 from pandemic_scope.search.journal import Journal
+from pandemic_scope.sources.cases import CaseFiles
+from pandemic_scope.studies.hospital.sample import Sample
 from support import REPO
 
 pytestmark = pytest.mark.parametrize(
@@ -32,3 +35,21 @@ def test_a_stored_model_gets_the_same_features_and_gives_the_same_answers(releas
 def test_a_stored_journal_opens(release):
     (trial,) = Journal(release / "journal").trials()
     assert (trial.state, trial.params["rounds"], trial.curve[-1].step) == ("complete", 10, 10)
+
+
+def test_a_stored_realistic_model_gives_the_same_forecast(release):
+    forecaster = RealisticForecaster.of(Bundle.open(release / "realistic_model"), None)
+    outlook = forecaster.outlook(CaseFiles([release / "realistic_counts.csv"]).select(None))
+    expected = json.loads((release / "realistic_forecast.json").read_text())
+    np.testing.assert_allclose(outlook.quantiles, expected, rtol=1e-4, atol=1)
+
+
+def test_a_stored_hospital_fit_opens(release):
+    sample = Sample.from_stored(
+        json.loads((release / "hospital_fit.json").read_text()), "the sample"
+    )
+    assert (sample.last_day, sample.steps, sample.states.sum(axis=1).round().tolist()) == (
+        70,
+        4,
+        [1e6] * 5,
+    )

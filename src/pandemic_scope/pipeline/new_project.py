@@ -17,7 +17,8 @@ _COPIED = [".dvc/config", ".dvcignore", ".gitignore", "conf", "data.dvc", "dvc.y
 
 def _without_sources(stages: Path) -> str:
     """In a project, the code is an installed release that resolved.yaml names, not a dependency."""
-    return re.sub(r" +- (\.\./)*src/.*\n", "", stages.read_text(encoding="utf-8"))
+    text = re.sub(r" +- (\.\./)*src/.*\n", "", stages.read_text(encoding="utf-8"))
+    return re.sub(r" +deps:\n(?! +- )", "", text)
 
 
 def add_study(project: Project) -> None:
