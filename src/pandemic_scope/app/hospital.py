@@ -8,7 +8,7 @@ from dash.exceptions import PreventUpdate
 from pandemic_scope.app import charts, parts
 from pandemic_scope.errors import UserError
 from pandemic_scope.pipeline.explore import Explorer, example
-from pandemic_scope.reports.studies.hospital import TITLES
+from pandemic_scope.reports.studies.hospital_parts import TITLES
 from pandemic_scope.studies.hospital.measures import NAMES, Combination, Phase
 from pandemic_scope.studies.hospital.settings import Capacity
 

@@ -14,7 +14,10 @@ from pandemic_scope.errors import UserError
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.studies.study import Inputs, Study
 from pandemic_scope.reports.report import Report
-from pandemic_scope.reports.studies import hospital as reports
+from pandemic_scope.reports.studies.hospital_backtest import backtest_report
+from pandemic_scope.reports.studies.hospital_fit import FIT_FILE, fit_report, sampling_warnings
+from pandemic_scope.reports.studies.hospital_forecast import forecast_report
+from pandemic_scope.reports.studies.hospital_plan import plan_report
 from pandemic_scope.sources.city import read_city
 from pandemic_scope.sources.days import after, between, in_words, parse_day
 from pandemic_scope.sources.hospital import HospitalCounts, read_hospital
@@ -63,7 +66,7 @@ class Planner:
     def sample(self) -> Sample:
         if self.saved_fit is None:
             return self.fitted.sample
-        path = self.saved_fit / reports.FIT_FILE if self.saved_fit.is_dir() else self.saved_fit
+        path = self.saved_fit / FIT_FILE if self.saved_fit.is_dir() else self.saved_fit
         sample = Sample.from_stored(read_json(path), path)
         people = sample.states[0].sum()
         if (
@@ -93,7 +96,7 @@ class Planner:
         window = self.counts.frame.iloc[-self.config.hospital.fit.window_days :]
         has_fitted = "fitted" in vars(self)
         return HospitalCounts(window).warnings() + (
-            reports.sampling_warnings(self.fitted) if has_fitted else []
+            sampling_warnings(self.fitted) if has_fitted else []
         )
 
     def _with_warnings(self, report: Report) -> Report:
@@ -139,7 +142,7 @@ class Planner:
         )
 
     def fit(self) -> Report:
-        report = reports.fit_report(self.fitted, self.config.hospital.fit)
+        report = fit_report(self.fitted, self.config.hospital.fit)
         report.params["population"] = self.population
         return self._with_warnings(report)
 
@@ -161,9 +164,7 @@ class Planner:
         ]
         capacity = self.config.hospital.capacity
         return self._with_warnings(
-            reports.forecast_report(
-                forecast, self.counts.frame, schedule, self.contacts, capacity, scores
-            )
+            forecast_report(forecast, self.counts.frame, schedule, self.contacts, capacity, scores)
         )
 
     def plan(self, compared: Period) -> Report:
@@ -181,9 +182,7 @@ class Planner:
         in_parallel = partial(run_all, self.config.engine, label="Planning", in_threads=True)
         plans = rank_plans(self.sample, phases, contacts, settings, self.config.seed, in_parallel)
         return self._with_warnings(
-            reports.plan_report(
-                plans, self._dated(phase), str(phase.combination), contacts, settings
-            )
+            plan_report(plans, self._dated(phase), str(phase.combination), contacts, settings)
         )
 
 
@@ -213,7 +212,7 @@ def backtest(counts: HospitalCounts, history: History, config: HospitalConfig) -
         [(counts, origin, history, config) for origin in origins],
         "Backtesting",
     )
-    report = reports.backtest_report(pd.concat(scores, ignore_index=True), counts.frame)
+    report = backtest_report(pd.concat(scores, ignore_index=True), counts.frame)
     report.warnings = HospitalCounts(
         counts.frame.loc[after(first, -config.hospital.fit.window_days) : origins[-1]]
     ).warnings()
