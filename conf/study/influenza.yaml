@@ -16,7 +16,7 @@ check_year: 2019 # a second test year, and the season to forecast
 backtest_years: [2014, 2019]
 
 flu:
-  outbreaks: # chosen on Europe's 2016 and 2017
+  outbreaks: # chosen on Europe's 2015 to 2017
     threshold: 0.05 # of a place's largest count in the training years
     horizons: [1, 2, 3, 4]
     training_years: 8

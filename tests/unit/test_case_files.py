@@ -126,3 +126,12 @@ def test_published_files_agree_with_each_other(mirror):
     owid = CaseFiles([mirror / "owid/owid-covid-data.csv.gz"]).select("ITA")
     # The ECDC, whose figures OWID used, reported each day's count on the next morning.
     assert jhu.total.at["2020-03-25", "cases"] == owid.total.at["2020-03-26", "cases"] == 74_386
+
+
+def test_a_name_typed_in_two_ways_is_one_region_and_a_blank_first_total_is_reported(saved):
+    rows = ["Côte d'Ivoire,1,,0", "COTE D\u2019IVOIRE,2,9,0", "Côte\u00a0d'Ivoire,3,12,1"]
+    counts = CaseFiles([saved("\n".join(["country,day,total_cases,total_deaths", *rows]))]).select(
+        None
+    )
+    assert counts.total["cases"].tolist() == [0, 9, 12]
+    assert "1 blank day(s) before the first count" in counts.warnings()[0]

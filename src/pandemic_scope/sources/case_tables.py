@@ -9,6 +9,7 @@ import pandas as pd
 
 from pandemic_scope.errors import UserError
 from pandemic_scope.sources.counting import infer_counting
+from pandemic_scope.sources.country_names import one_spelling
 from pandemic_scope.sources.days import DATE_ALIASES, day_column, days_of
 from pandemic_scope.sources.hints import Hints
 from pandemic_scope.sources.table import DATE_HEADERS, Layout, Source, Table, read_table
@@ -64,6 +65,10 @@ def read_case_rows(
         for item in _long(table, hints)
     ]
     found += _wide([table for table, yes in zip(tables, is_long, strict=True) if not yes], hints)
+    spellings: dict[str, str] = {}
+    for _, rows in found:
+        for column in ("region", "part"):
+            rows[column] = one_spelling(rows[column], spellings)
     files = " and ".join(str(table.path) for table in tables)
     for series in needed:
         if series not in dict(found):

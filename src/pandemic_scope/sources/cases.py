@@ -176,7 +176,14 @@ def _summed(rows: pd.DataFrame, days: pd.Index) -> tuple[pd.Series, pd.Series, l
     new, total = grid("new"), grid("total")
     # Publishers leave the totals blank until the first case or death.
     is_before = ~(new.notna() | total.notna()).cummax()
+    blanks = []
     if rows["total"].notna().any():
+        if rows["new"].isna().all():  # nothing else vouches for those zeros
+            is_blank = is_before.to_numpy()[position, place]
+            blanks = [
+                Flaw(row["day"], "blank", _cell(row, row["column"]))
+                for _, row in rows[is_blank].iterrows()
+            ]
         total = total.mask(total.isna().cummin() & (is_before | (new == 0)), 0.0)
         new = new.fillna(total - total.shift(fill_value=0.0))
     else:
@@ -197,7 +204,7 @@ def _summed(rows: pd.DataFrame, days: pd.Index) -> tuple[pd.Series, pd.Series, l
             if rows["total"].isna().all()
             else total - total.shift(fill_value=0.0)
         )
-    return new, total, [*flaws, *_flaws(rows, position, new, total)]
+    return new, total, [*blanks, *flaws, *_flaws(rows, position, new, total)]
 
 
 def _flaws(

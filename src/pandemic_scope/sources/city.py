@@ -1,6 +1,7 @@
 """A population's statistics files: its ages, and the sizes of its households, schools and so on."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,6 @@ import pandas as pd
 from pandemic_scope.errors import UserError
 from pandemic_scope.sources.cells import readings
 from pandemic_scope.sources.hints import Hints
-from pandemic_scope.sources.spelling import to_number
 from pandemic_scope.sources.table import read_headerless
 
 NAMES = ["age", "households", "schools", "workplaces", "communities"]
@@ -33,14 +33,15 @@ def read_city(folder: Path) -> dict[str, pd.Series]:
 def _histogram(path: Path) -> pd.Series:
     """Lines of ``value, count``, whatever the file's name says. A range stands for its middle."""
     table = read_headerless(path, ["value", "count"])
+    is_data = table.cells["value"].str.match(r"\d").cummax()  # a header, or a title, may come first
+    table = replace(table, cells=table.cells[is_data])
+    if table.cells.empty:
+        raise UserError(f"{path} has no lines of value, count")
     ends = table.cells["value"].str.extract(r"^(\d+)(?:\s*-\s*(\d+)|\+)?$").astype(float)
-    counts = to_number(table.cells["count"], ".")
-    is_header = (ends.index == ends.index[0]) & ends[0].isna() & counts.isna()
-    table.refuse(
-        "value", ends[0].isna() & ~is_header, "is neither a whole number nor a range such as 1-10"
-    )
-    table.refuse("count", ~(counts >= 0) & ~is_header, "must be a count of 0 or more")
-    return counts[~is_header].set_axis(ends[~is_header].mean(axis=1))
+    table.refuse("value", ends[0].isna(), "is neither a whole number nor a range such as 1-10")
+    counts = table.numbers(["count"], counts=["count"])["count"]
+    table.refuse("count", ~(counts >= 0), "must be a count of 0 or more")
+    return counts.set_axis(ends.mean(axis=1))
 
 
 def _wards(path: Path) -> pd.Series:

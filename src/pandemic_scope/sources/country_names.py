@@ -69,6 +69,14 @@ def name_key(name: str) -> str:
     return re.sub(r"^the[\s_]|[\W_]", "", unaccented.casefold().strip())
 
 
+def one_spelling(names: pd.Series, known: dict[str, str]) -> pd.Series:
+    """Names that differ only as ``name_key`` ignores take their first spelling, which ``known``
+    keeps.
+    """
+    first = {name: known.setdefault(name_key(name) or name, name) for name in names.unique()}
+    return names.replace({name: its for name, its in first.items() if name != its})
+
+
 @cache
 def known_countries() -> pd.DataFrame:
     """The packaged countries by code, with their name, continent and population."""

@@ -11,6 +11,7 @@ from pandemic_scope.sources.days import Day, after, in_words, parse_day
 
 _KINDS = {
     "gap": "{n} day(s) have no count",
+    "blank": "{n} blank day(s) before the first count were read as 0",
     "fall": "a running total falls on {n} day(s)",
     "partial": "on {n} day(s) some of the summed places have no count, and keep their last total",
 }
@@ -19,7 +20,7 @@ _KINDS = {
 @dataclass(frozen=True)
 class Flaw:
     day: Day
-    kind: Literal["gap", "fall", "partial"]
+    kind: Literal["gap", "blank", "fall", "partial"]
     message: str
 
 
@@ -80,7 +81,7 @@ class Counts:
         if not (cases > 0).any():
             raise UserError(f"there is no case in {self.region or 'these counts'}")
         days = slice((cases > 0).idxmax(), cases.last_valid_index())
-        flaws = tuple(flaw for flaw in self.flaws if flaw.day >= days.start)
+        flaws = tuple(flaw for flaw in self.flaws if flaw.day >= days.start or flaw.kind == "blank")
         return replace(self, new=self.new.loc[days], total=self.total.loc[days], flaws=flaws)
 
     def warnings(self) -> list[str]:
@@ -100,6 +101,6 @@ class Counts:
         if days_from_first_death and has_died.any():
             last = after(has_died.idxmax(), days_from_first_death - 1)
         for flaw in self.until(last).flaws:
-            if flaw.kind != "partial":
+            if flaw.kind in ("gap", "fall"):
                 raise UserError(flaw.message)
         return self.new.reset_index(drop=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.errors import UserError
-from pandemic_scope.sources.country_names import country_code, find_place, name_key
+from pandemic_scope.sources.country_names import country_code, find_place, name_key, one_spelling
 from pandemic_scope.sources.days import DATE_ALIASES
 from pandemic_scope.sources.hints import Hints
 from pandemic_scope.sources.table import Layout, Source, Table, read_table
@@ -106,6 +106,8 @@ def read_flu(
         raise UserError(f"{files} mix ISO and CDC weeks: read them one source at a time")
     (calendar,) = calendars
     rows = pd.concat([_rows(table, calendar) for table in tables], keys=range(len(tables)))
+    rows["place"] = one_spelling(rows["place"], {})
+    rows[["code", "group"]] = rows.groupby("place")[["code", "group"]].transform("first")
     # FluNet's current layout has a row for each kind of site.
     if (repeated := rows.duplicated(["place", "year", "week", "site"])).any():
         (number, line), row = repeated.idxmax(), rows[repeated].iloc[0]
@@ -117,7 +119,6 @@ def read_flu(
     rows = rows.groupby(keys)[["count", "patients"]].sum(min_count=1).reset_index()
     if rows["count"].isna().all():
         raise UserError(f"there is no count in {files}")
-    rows[["code", "group"]] = rows.groupby("place")[["code", "group"]].transform("first")
     return FluCounts(rows, calendar, files)
 
 

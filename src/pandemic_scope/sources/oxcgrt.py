@@ -15,7 +15,9 @@ def read_stringency(path: Path, hints: Hints | None = None) -> pd.DataFrame:
     """Each country's national index, from 0 to 100: days by three-letter codes."""
     table = read_table(path, _LAYOUT, hints=hints)
     dates, codes = table.dated_columns(), table.cells["country_code"].str.upper()
-    is_national = (table.cells.filter(["region_code", "city_code"]) == "").all(axis=1)
+    is_national = (table.cells.filter(["region_code", "city_code"]) == "").all(axis=1) & (
+        codes != ""
+    )
     table.refuse("country_code", codes[is_national].duplicated(), "appears twice")
     values = table.numbers(list(dates.index))[is_national]
     by_day = pd.DataFrame(values.to_numpy().T, pd.DatetimeIndex(dates), list(codes[is_national]))

@@ -1,5 +1,7 @@
 """Tables whose columns are the user's own: states by time, and indicators by country."""
 
+import logging
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,17 +14,33 @@ from pandemic_scope.sources.days import DATE_ALIASES
 from pandemic_scope.sources.hints import Hints
 from pandemic_scope.sources.table import NAMES_ABOVE_NUMBERS, Layout, Table, column_key, read_table
 
+log = logging.getLogger(__name__)
+
+_FIGURES = re.compile(r"\W*\d[\d\WeE]*")
+_CELLS_JUDGED = 1000
 _TIMES = ["t", "time", "date", "day", "step", "k"]
 _PLACES = ["country_code", "code", "iso_code", "iso3", "country", "country_name"]
 
 
 def numeric_columns(table: Table, besides: Sequence[str | None]) -> list[str]:
-    """The columns in which most filled cells are numbers. A stray word is refused later."""
+    """The columns that are meant as numbers. A cell that cannot be read as one is refused later."""
     found = []
     for name in table.cells.columns.difference([c for c in besides if c], sort=False):
-        filled = table.cells[name][~spelling.is_missing(table.cells[name])]
-        if len(filled) and filled.str.fullmatch(spelling.ROUGHLY_A_NUMBER).mean() > 0.5:
+        filled = table.cells[name][~spelling.is_missing(table.cells[name])].head(_CELLS_JUDGED)
+        if (
+            sum(
+                bool(_FIGURES.fullmatch(cell)) and not spelling.looks_like_date(cell)
+                for cell in filled
+            )
+            > len(filled) / 4
+        ):
             found.append(name)
+        else:
+            log.info(
+                "note: %s: column %s has no numbers, and was not used",
+                table.path,
+                table.headers[name],
+            )
     return found
 
 
@@ -70,6 +88,7 @@ def read_indicators(path: Path, hints: Hints | None = None) -> pd.DataFrame:
     table = read_table(path, Layout(["|".join(_PLACES)]), hints=hints)
     place = table.first_of(_PLACES) or ""
     codes = table.cells[place].map(lambda name: country_code(name) or name.upper())
+    table.refuse(place, codes == "", "must name a country")
     table.refuse(place, codes.duplicated(), "appears twice")
     columns = numeric_columns(table, _PLACES)
     if not columns:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pandemic_scope.sources.hints import DateOrder
 
-ROUGHLY_A_NUMBER = "[-+\u2212]?[\\d.,][\\d.,' \u00a0\u2009\u202f\u2019]*(?:[eE][-+]?\\d+)?"
+_ROUGHLY_A_NUMBER = "[-+\u2212]?[\\d.,][\\d.,' \u00a0\u2009\u202f\u2019]*(?:[eE][-+]?\\d+)?"
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "..", "\\n"}
 _SPACES = " '\u00a0\u2009\u202f\u2019"
@@ -47,6 +47,10 @@ def to_number(text: pd.Series, decimal: str) -> pd.Series:
 
 def looks_like_date(text: str) -> bool:
     return bool(_NUMERIC_DATE.match(text) or _NAMED_DATE.search(text))
+
+
+def looks_like_value(text: str) -> bool:
+    return bool(re.fullmatch(_ROUGHLY_A_NUMBER, text)) or looks_like_date(text)
 
 
 def date_readings(text: pd.Series, order: DateOrder | None = None) -> list[pd.Series]:

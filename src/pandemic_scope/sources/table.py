@@ -219,9 +219,12 @@ def _missing(
     if DATE_HEADERS in layout.required and sum(map(spelling.looks_like_date, row)) > 1:
         present.add(DATE_HEADERS)
     if NAMES_ABOVE_NUMBERS in layout.required and len(row) == len(below):
-        is_number = re.compile(f"<?{spelling.ROUGHLY_A_NUMBER}").fullmatch
         is_unsplit = any(re.search("[;\t|]", cell) for cell in row + below)
-        if any(map(is_number, below)) and not any(map(is_number, row)) and not is_unsplit:
+        if (
+            any(map(spelling.looks_like_value, below))
+            and not any(map(spelling.looks_like_value, row))
+            and not is_unsplit
+        ):
             present.add(NAMES_ABOVE_NUMBERS)
     unmapped = [key for key, name in mapped.items() if name not in present]
     return unmapped or [need for need in layout.required if not set(need.split("|")) & present]

@@ -60,7 +60,7 @@ class RealisticForecaster:
         notes = []
         total = known.total[["cases", "deaths"]].interpolate().fillna(0)
         total = total.assign(cases=total.max(axis=1))[::-1].cummin()[::-1]
-        if known.flaws:
+        if any(flaw.kind in ("gap", "fall") for flaw in known.flaws):
             notes.append("gaps were bridged, and a total that later fell was lowered to match")
         if total["deaths"].iloc[-1] < 1:
             raise UserError(
