@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import pytest
 
+from documents import run_page
 from pandemic_scope.pipeline.configure import command_config
 from pandemic_scope.pipeline.new_project import new_project
 from pandemic_scope.pipeline.project import Project
@@ -90,7 +91,7 @@ def tiny(_tiny_original, tmp_path, monkeypatch):
 def taught(checkout, tmp_path_factory):
     """A checkout after every command of the tutorial, which trains a small realistic model."""
     root = shutil.copytree(checkout, tmp_path_factory.mktemp("tutorial") / "project")
-    return root(REPO / "docs/tutorial.md", root)
+    return root, run_page(REPO / "docs/tutorial.md", root)
 
 
 @pytest.fixture
