@@ -70,13 +70,13 @@ class QuantileModel(Fitted):
         rise = self.estimator.predict(_tagged(self.scaling.inputs(features))).reshape(
             len(features), len(_SPANS), -1
         )
-        quantiles = _ordered(
-            features[DEATHS_SO_FAR].to_numpy()[:, None, None] + rise * _SPANS[:, None]
+        quantiles = _raised(
+            features[DEATHS_SO_FAR].to_numpy()[:, None, None] + np.sort(rise) * _SPANS[:, None]
         )
         if self.edges is None or self.shifts is None:
             return quantiles
         bins = (quantiles[:, :, MEDIAN, None] > self.edges).sum(axis=2)
-        return _ordered(quantiles + self.shifts[np.arange(len(_SPANS)), bins])
+        return _raised(quantiles + self.shifts[np.arange(len(_SPANS)), bins])
 
     def predict(self, features: pd.DataFrame) -> Floats:
         """A column for each of ``outputs``, in whole deaths and never fewer than those so far."""
@@ -96,16 +96,19 @@ class QuantileModel(Fitted):
         n_bins = int(np.clip(len(examples) // _ROWS_PER_BIN // 3 * 3, 1, _MOST_BINS))
         edges = np.quantile(quantiles[:, :, MEDIAN], np.arange(1, n_bins) / n_bins, axis=0).T
         bins = (quantiles[:, :, MEDIAN, None] > edges).sum(axis=2)
-        misses, shifts = (
-            log_totals(examples.deaths)[..., None] - quantiles,
-            np.zeros((len(_SPANS), n_bins, len(LEVELS))),
-        )
-        for target, number in np.ndindex(shifts.shape[:2]):
-            if len(rows := misses[bins[:, target] == number, target]):
+        true, done = log_totals(examples.deaths), np.full_like(quantiles, -np.inf)
+        shifts = np.zeros((len(_SPANS), n_bins, len(LEVELS)))
+        for target, level in np.ndindex(quantiles.shape[1:]):
+            raw, its_bins = quantiles[:, target, level], bins[:, target]
+            misses = true[:, target] - raw
+            # A quantile is raised to those before it, so what they cover it covers at any shift.
+            misses[true[:, target] <= _raised(done)[:, target, level]] = misses.min()
+            for number in np.unique(its_bins):
                 # "weibull" takes the rank (n + 1) p, which is the conformal one.
-                shifts[target, number] = np.quantile(
-                    rows, LEVELS, axis=0, method="weibull"
-                ).diagonal()
+                shifts[target, number, level] = np.quantile(
+                    misses[its_bins == number], LEVELS[level], method="weibull"
+                )
+            done[:, target, level] = raw + shifts[target, its_bins, level]
         return replace(self, edges=edges, shifts=shifts)
 
     def save(self, folder: Path) -> None:
@@ -122,6 +125,6 @@ class QuantileModel(Fitted):
         return replace(super().load(family, folder), edges=edges, shifts=shifts)
 
 
-def _ordered(quantiles: Floats) -> Floats:
+def _raised(quantiles: Floats) -> Floats:
     """Rising with the level, and from 4 weeks to 12 to the world's total."""
-    return np.maximum.accumulate(np.sort(quantiles, axis=2), axis=1)
+    return np.maximum.accumulate(np.maximum.accumulate(quantiles, axis=2), axis=1)
