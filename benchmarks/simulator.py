@@ -12,17 +12,17 @@ import numpy as np
 import psutil
 from tabulate import tabulate
 
-from pandemic_scope.config.schema import Config
-from pandemic_scope.engine import usable_cores
-from pandemic_scope.pipeline.configure import configure, load_config, store_overrides
-from pandemic_scope.pipeline.project import Project, template_folder
-from pandemic_scope.pipeline.world import configured_world
-from pandemic_scope.simulation.dense import simulate_dense
-from pandemic_scope.simulation.scenarios import draw_scenarios
-from pandemic_scope.simulation.simulator import Simulator
-from pandemic_scope.simulation.trajectory import TOTALS
-from pandemic_scope.world.files import read_world, save_world
-from pandemic_scope.world.model import World
+from pandemic_scope.core.engine import usable_cores
+from pandemic_scope.core.project import Project, template_folder
+from pandemic_scope.epi.world.build import configured_world
+from pandemic_scope.epi.world.files import read_world, save_world
+from pandemic_scope.epi.world.model import World
+from pandemic_scope.learning.config import Config
+from pandemic_scope.learning.configure import configure, load_config, store_overrides
+from pandemic_scope.toll.simulation.dense import simulate_dense
+from pandemic_scope.toll.simulation.scenarios import draw_scenarios
+from pandemic_scope.toll.simulation.simulator import Simulator
+from pandemic_scope.toll.simulation.trajectory import TOTALS
 
 ROUNDS = 3
 DENSE_SCENARIOS = 10

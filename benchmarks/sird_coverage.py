@@ -4,12 +4,12 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from pandemic_scope.config.studies import CurvesConfig
-from pandemic_scope.pipeline.project import Project
-from pandemic_scope.pipeline.studies.study import study_config
-from pandemic_scope.sources.counts import Counts
-from pandemic_scope.studies.curves.likelihood import fit_likelihood
-from pandemic_scope.studies.curves.simulated import simulate_reports
+from pandemic_scope.core.project import Project
+from pandemic_scope.curves.config import CurvesConfig
+from pandemic_scope.curves.likelihood import fit_likelihood
+from pandemic_scope.curves.simulated import simulate_reports
+from pandemic_scope.data.counts import Counts
+from pandemic_scope.studies.study import study_config
 
 DAYS, PEOPLE, RUNS = 60, 5e7, 300
 SETTINGS = study_config(CurvesConfig, Project.find(required=False), ["fit.draws=400"]).fit

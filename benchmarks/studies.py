@@ -8,16 +8,16 @@ import timeit
 import numpy as np
 import pandas as pd
 
-from pandemic_scope.config.studies import InfluenzaConfig
-from pandemic_scope.pipeline.project import Project
-from pandemic_scope.pipeline.studies.study import study_config
-from pandemic_scope.sources.catalog import select
-from pandemic_scope.sources.influenza import read_flu
-from pandemic_scope.studies.hospital.model import RATES, sample_paths
-from pandemic_scope.studies.hospital.simulated import TOWN
-from pandemic_scope.studies.influenza.season import by_year, fit_original
-from pandemic_scope.studies.influenza.season_checks import compare_powers
-from pandemic_scope.studies.influenza.seasons import scaled_priors
+from pandemic_scope.core.project import Project
+from pandemic_scope.data.catalog import select
+from pandemic_scope.hospital.model import RATES, sample_paths
+from pandemic_scope.hospital.simulated import TOWN
+from pandemic_scope.influenza.config import InfluenzaConfig
+from pandemic_scope.influenza.reader import read_flu
+from pandemic_scope.influenza.season import by_year, fit_original
+from pandemic_scope.influenza.season_checks import compare_powers
+from pandemic_scope.influenza.seasons import scaled_priors
+from pandemic_scope.studies.study import study_config
 
 start = np.tile([990_000, 4000, 6000, 0, 0, 0, 0], (1000, 1))
 beta, rates = np.full((1000, 200), TOWN["beta"]), np.tile([TOWN[name] for name in RATES], (1000, 1))

@@ -13,7 +13,7 @@ from pathlib import Path
 import shapefile
 
 MEMBER = "geopandas/datasets/naturalearth_lowres/naturalearth_lowres.shp"
-TARGET = Path(__file__).parent.parent / "src/pandemic_scope/sources/starter_data/outlines.csv"
+TARGET = Path(__file__).parent.parent / "src/pandemic_scope/data/starter_data/outlines.csv"
 
 lines = ["ring,longitude,latitude"]
 shapes = shapefile.Reader(shp=io.BytesIO(zipfile.ZipFile(sys.argv[1]).read(MEMBER))).shapes()

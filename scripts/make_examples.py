@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope import api
-from pandemic_scope.sources.export import write_csv
-from pandemic_scope.storage import write_text
-from pandemic_scope.studies.curves.simulated import simulate_reports
-from pandemic_scope.studies.hospital.simulated import simulate_town
-from pandemic_scope.studies.influenza.simulated import simulate_flu
+from pandemic_scope.core.export import write_csv
+from pandemic_scope.core.storage import write_text
+from pandemic_scope.curves.simulated import simulate_reports
+from pandemic_scope.hospital.simulated import simulate_town
+from pandemic_scope.influenza.simulated import simulate_flu
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import hypothesis
 import pytest
 
-from pandemic_scope.config.schema import compose_config
-from pandemic_scope.sources.starter import read_starter
-from pandemic_scope.world.starter import build_starter
+from pandemic_scope.data.starter import read_starter
+from pandemic_scope.epi.world.starter import build_starter
+from pandemic_scope.learning.config import compose_config
 from support import REPO, Cli
 
 hypothesis.settings.register_profile(

@@ -13,10 +13,10 @@ import nbformat
 from nbclient import NotebookClient
 
 from pandemic_scope.cli.main import parse
-from pandemic_scope.pipeline.params import store_overrides
-from pandemic_scope.pipeline.project import Project
-from pandemic_scope.pipeline.stages import STAGES, run_stage
-from pandemic_scope.sources.starter import place_starter_data
+from pandemic_scope.core.params import store_overrides
+from pandemic_scope.core.project import Project
+from pandemic_scope.data.starter import place_starter_data
+from pandemic_scope.learning.stage_names import STAGES, run_stage
 from support import BIN, REPO, run
 
 # Commands run as written, followed by overrides that make the long ones small.

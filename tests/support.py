@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.cli.main import main
-from pandemic_scope.models.examples import Examples
-from pandemic_scope.world.model import World
+from pandemic_scope.epi.world.model import World
+from pandemic_scope.learning.examples import Examples
 
 REPO = Path(__file__).parent.parent
 EXAMPLE = REPO / "examples" / "simulated_outbreak.csv"

@@ -8,10 +8,10 @@ from contextlib import suppress
 import pytest
 
 from documents import run_page
-from pandemic_scope.pipeline.configure import command_config
-from pandemic_scope.pipeline.new_project import new_project
-from pandemic_scope.pipeline.project import Project
-from pandemic_scope.pipeline.sweep import prepare_data
+from pandemic_scope.core.project import Project
+from pandemic_scope.learning.configure import command_config
+from pandemic_scope.learning.new_project import new_project
+from pandemic_scope.learning.sweep import prepare_data
 from support import REPO, commit_all, environment, run
 
 _CHECKOUT = [

@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pandemic_scope.pipeline.configure import command_config
-from pandemic_scope.pipeline.project import Project
-from pandemic_scope.pipeline.simulate import simulate
-from pandemic_scope.storage import checksums
+from pandemic_scope.core.project import Project
+from pandemic_scope.core.storage import checksums
+from pandemic_scope.learning.configure import command_config
+from pandemic_scope.learning.stages.simulate import simulate
 from support import free_port, is_listening, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sweeps")]

@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from pandemic_scope.models import families
+from pandemic_scope.learning import families
 from support import EXAMPLE, edit, free_port, is_listening, of_kind, store_of, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sweeps")]
@@ -116,7 +116,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pandemic_scope.settings import Settings
+from pandemic_scope.core.settings import Settings
 
 IMPORTS = []
 

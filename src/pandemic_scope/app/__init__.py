@@ -1,1 +1,1 @@
-"""The explorer: a local Dash page. It lays out and draws; pipeline/explore.py does the work."""
+"""The explorer: a local Dash page with a tab from each subject that has one."""

@@ -7,13 +7,15 @@ from typing import Any
 import pandas as pd
 from dash import Dash, Input, Output, State, dcc, html
 
+from pandemic_scope.core.project import template_folder
+from pandemic_scope.core.reports.numbers import shown
+from pandemic_scope.core.reports.report import jsonable
+from pandemic_scope.data.cells import Upload
 from pandemic_scope.errors import UserError
-from pandemic_scope.pipeline.explore import Uploads
-from pandemic_scope.reports.numbers import shown
-from pandemic_scope.reports.report import jsonable
-from pandemic_scope.sources.cells import Upload
 
 MAX_UPLOAD_MB = 50
+
+Uploads = tuple[Upload, ...]
 
 # Runs in the browser, so that a file past the limit is never sent.
 _KEEP_UPLOAD = """(contents, names) => {
@@ -94,3 +96,7 @@ def uploaded(stored: Mapping[str, Any]) -> Uploads:
         )
     contents = (base64.b64decode(text.partition(",")[2]) for text in stored["contents"])
     return tuple(map(Upload, stored["names"], contents))
+
+
+def example(name: str) -> Uploads:
+    return (Upload(name, (template_folder() / "examples" / name).read_bytes()),)

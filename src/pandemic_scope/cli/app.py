@@ -4,8 +4,8 @@ import argparse
 import sys
 from typing import Any
 
-from pandemic_scope.cli.command import Result, add_command
-from pandemic_scope.pipeline.project import Project
+from pandemic_scope.core.command import Result, add_command
+from pandemic_scope.core.project import Project
 
 
 def add_commands(commands: Any) -> None:
@@ -23,11 +23,10 @@ def add_commands(commands: Any) -> None:
 
 def app(arguments: argparse.Namespace) -> Result:
     from pandemic_scope.app.server import serve
-    from pandemic_scope.pipeline.explore import Explorer
 
-    explorer = Explorer(Project.find(required=False), arguments.overrides)
     serve(
-        explorer,
+        Project.find(required=False),
+        arguments.overrides,
         arguments.host,
         arguments.port,
         open_browser=sys.stderr.isatty() and not arguments.no_browser,

@@ -4,8 +4,8 @@ import argparse
 from dataclasses import asdict
 from typing import Any
 
-from pandemic_scope.cli.command import Result, add_command, add_group, without_overrides
-from pandemic_scope.reports.numbers import text_table
+from pandemic_scope.core.command import Result, add_command, add_group, without_overrides
+from pandemic_scope.core.reports.numbers import text_table
 
 
 def add_commands(commands: Any) -> None:
@@ -28,7 +28,7 @@ def add_commands(commands: Any) -> None:
 
 
 def list_files(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.sources.catalog import catalog
+    from pandemic_scope.data.catalog import catalog
 
     files = [{**asdict(file), "status": file.status()} for file in catalog().values()]
     shown = ("name", "status", "licence", "credit")
@@ -38,7 +38,7 @@ def list_files(arguments: argparse.Namespace) -> Result:
 
 
 def fetch(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.sources.catalog import select
+    from pandemic_scope.data.catalog import select
 
     names = without_overrides(arguments, arguments.names)
     files = [{"name": file.name, "path": str(file.fetch())} for file in select(names)]
@@ -46,8 +46,8 @@ def fetch(arguments: argparse.Namespace) -> Result:
 
 
 def starter(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.pipeline.project import Project
-    from pandemic_scope.sources.starter import place_starter_data
+    from pandemic_scope.core.project import Project
+    from pandemic_scope.data.starter import place_starter_data
 
     raw = Project.find().raw
     placed = place_starter_data(raw)

@@ -3,7 +3,6 @@
 import argparse
 import atexit
 import gc
-import importlib
 import json
 import logging
 import os
@@ -14,15 +13,10 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from pandemic_scope import __version__
-from pandemic_scope.cli.command import Parser
+from pandemic_scope.cli import app, data, models, project, runs, study, sweep
+from pandemic_scope.core.command import Parser
+from pandemic_scope.core.subjects import subject_modules
 from pandemic_scope.errors import MISTAKE_FILE_VARIABLE, StageError, UserError
-
-# In the order in which --help lists their commands.
-_MODULES = [
-    *("project", "simulate", "predict", "sweep"),
-    *("curves", "discover", "hospital", "flu", "study", "app"),
-    *("runs", "models", "data"),
-]
 
 
 def build_parser() -> Parser:
@@ -33,8 +27,8 @@ def build_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"pscope {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _MODULES:
-        importlib.import_module(f"pandemic_scope.cli.{name}").add_commands(commands)
+    for module in (project, *subject_modules("commands"), sweep, study, app, runs, models, data):
+        module.add_commands(commands)
     return parser
 
 

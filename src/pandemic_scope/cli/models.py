@@ -3,14 +3,14 @@
 import argparse
 from typing import Any
 
-from pandemic_scope.cli.command import (
+from pandemic_scope.core.command import (
     Result,
     add_command,
     project_and_config,
     without_overrides,
 )
+from pandemic_scope.core.reports.numbers import text_table
 from pandemic_scope.errors import UserError
-from pandemic_scope.reports.numbers import text_table
 
 
 def add_commands(commands: Any) -> None:
@@ -35,7 +35,7 @@ def models(arguments: argparse.Namespace) -> Result:
         raise UserError(f"expected list, promote VERSION or rollback, not {' '.join(words)!r}")
     project, config = project_and_config(arguments.overrides)
 
-    from pandemic_scope.pipeline.runs import open_registry
+    from pandemic_scope.learning.tracking.runs import open_registry
 
     registry = open_registry(project, config)
     if promotes:

@@ -4,11 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from pandemic_scope.cli.command import Result, add_command
+from pandemic_scope.core.command import Result, add_command
+from pandemic_scope.core.project import Project
+from pandemic_scope.core.reports.numbers import text_table
 from pandemic_scope.errors import UserError
-from pandemic_scope.pipeline.project import Project
-from pandemic_scope.pipeline.stages import STAGES, STUDIES, run_stage
-from pandemic_scope.reports.numbers import text_table
+from pandemic_scope.learning.stage_names import STAGES, STUDIES, run_stage
 
 
 def add_commands(commands: Any) -> None:
@@ -25,7 +25,7 @@ def add_commands(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.pipeline.reproduce import reproduce
+    from pandemic_scope.learning.pipeline import reproduce
 
     project = Project.find()
     metrics = reproduce(project, arguments.overrides)
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> Result:
 
 
 def init(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.pipeline.new_project import new_project
+    from pandemic_scope.learning.new_project import new_project
 
     new_project(arguments.directory, arguments.overrides)
     text = f"Made {arguments.directory}. Go there and run `pscope run`."
@@ -53,7 +53,7 @@ def stage(arguments: argparse.Namespace) -> Result:
     if arguments.overrides:
         raise UserError("a stage reads resolved.yaml: give overrides to `pscope run`")
     if arguments.study:
-        from pandemic_scope.pipeline.studies.study import run_study_stage
+        from pandemic_scope.studies.study import run_study_stage
 
         run_study_stage(arguments.name, Project.find().of_study(arguments.study))
     elif arguments.name in STAGES:

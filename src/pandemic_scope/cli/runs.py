@@ -4,14 +4,14 @@ import argparse
 from datetime import datetime
 from typing import Any
 
-from pandemic_scope.cli.command import (
+from pandemic_scope.core.command import (
     Result,
     add_command,
     project_and_config,
     without_overrides,
 )
+from pandemic_scope.core.reports.numbers import text_table
 from pandemic_scope.errors import UserError
-from pandemic_scope.reports.numbers import text_table
 
 _KINDS = ["search", "model", "study", "trial", "comparison", "candidate", "report", "part"]
 _SCORES = ["val_r2", "val_rmse", "val_mae", "val_pinball", "cv_r2", "test_r2"]
@@ -39,8 +39,8 @@ def runs(arguments: argparse.Namespace) -> Result:
         raise UserError("--limit must be 1 or more")
     project, config = project_and_config(arguments.overrides)
 
-    from pandemic_scope.pipeline.runs import open_store
-    from pandemic_scope.tracking.results import describe_runs
+    from pandemic_scope.core.tracking.results import describe_runs
+    from pandemic_scope.learning.tracking.runs import open_store
 
     found = describe_runs(open_store(project, config), ids)
     if ids:

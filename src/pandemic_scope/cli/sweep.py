@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from pandemic_scope.cli.command import Result, add_command, project_and_config
-from pandemic_scope.reports.numbers import text_table
+from pandemic_scope.core.command import Result, add_command, project_and_config
+from pandemic_scope.core.reports.numbers import text_table
 
 _LEADERS = 10
 
@@ -22,13 +22,13 @@ def add_commands(commands: Any) -> None:
 
 
 def sweep(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.config.compose import expand_multirun
+    from pandemic_scope.core.config.compose import expand_multirun
 
     jobs = expand_multirun(arguments.overrides) if arguments.multirun else [arguments.overrides]
     # All of them first, so that a mistake in the last does not wait until morning.
     configured = [project_and_config(overrides) for overrides in jobs]
 
-    from pandemic_scope.pipeline.sweep import sweep as run_sweep
+    from pandemic_scope.learning.sweep import sweep as run_sweep
 
     searches = [
         {

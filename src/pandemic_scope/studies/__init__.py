@@ -1,1 +1,1 @@
-"""The studies on observed data. Each adds its model, and none imports another."""
+"""What every study on observed data shares: its DVC pipeline, its config and its flags."""

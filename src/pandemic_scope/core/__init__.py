@@ -1,0 +1,1 @@
+"""What everything else stands on: config, DVC, tracking, data checks, storage and report pages."""

@@ -1,0 +1,25 @@
+"""Fill HTML templates. Everything that goes in is escaped."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from pandemic_scope.core.reports.numbers import people, shown
+
+
+def render(template: Path, **content: Any) -> str:
+    """``template`` may extend page.html.j2, which lies beside this file."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([template.parent, Path(__file__).parent]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters.update(
+        people=people,
+        shown=shown,
+        fixed=lambda value, places: f"{round(value, places) + 0:.{places}f}",
+        count="{:,}".format,
+    )
+    return environment.get_template(template.name).render(**content)

@@ -1,0 +1,118 @@
+"""A rate that drifts, from counts: a negative binomial regression with a random-walk prior.
+
+count ~ NB(mean = exposure * rate(day) * weekday effect). The log of the rate is linear between
+knots, and steps between knots are normal. The data set the size of the steps, by the
+Fellner-Schall update (Wood and Fasiolo, 2017), so a constant rate comes out nearly constant.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+from pandemic_scope.core.arrays import Floats
+from pandemic_scope.forecasting.forecaster import WEEK
+
+# A weak prior against steps of exactly 0, which a short series suggests far too often.
+_DOUBT = 0.5
+_ITERATIONS = 60
+_PRECISIONS = (0.5, 1e6)
+_DISPERSIONS = (1e-6, 20.0)
+
+
+@dataclass(frozen=True)
+class ChangingRate:
+    basis: Floats  # days by knots
+    coefficients: Floats  # the knots' log rates, then the weekdays' effects
+    covariance: Floats
+    dispersion: float  # the variance of a count is mean + dispersion * mean²
+    step_sd: float  # of the log rate, from one knot to the next
+    evidence: float  # log marginal likelihood, by Laplace's approximation
+
+    def draw(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Draws of each day's rate, and of the effects of the seven days after the last."""
+        noise = rng.standard_normal((n, len(self.coefficients)))
+        draws = self.coefficients + noise @ np.linalg.cholesky(self.covariance).T
+        weekdays = np.exp(np.clip(draws[:, -WEEK:], -20, 20))
+        level = weekdays.mean(axis=1, keepdims=True)
+        return np.exp(np.minimum(draws[:, :-WEEK] @ self.basis.T, 20)) * level, weekdays / level
+
+
+def _basis(days: int, knot_days: int) -> Floats:
+    """Hat functions, with the last knot on the last day."""
+    knots = np.arange(days - 1, -knot_days, -knot_days)[::-1]
+    return np.maximum(1 - np.abs(np.arange(days)[:, None] - knots) / knot_days, 0)
+
+
+def fit_changing_rate(
+    counts: Floats, exposure: Floats, knot_days: int, known: float | None = None
+) -> ChangingRate:
+    """Days whose count is NaN or negative, or that have no exposure, are left out.
+
+    If the rate is ``known``, only the weekdays and the dispersion are fitted.
+    """
+    basis = _basis(len(counts), knot_days)
+    knots = basis.shape[1]
+    weekdays = np.eye(WEEK)[(np.arange(len(counts)) - len(counts)) % WEEK] - 1 / WEEK
+    used = (counts >= 0) & (exposure > 0)
+    design, y, offset = np.hstack([basis, weekdays])[used], counts[used], np.log(exposure[used])
+
+    steps = np.diff(np.eye(knots), axis=0)
+    penalties = np.zeros((2, knots + WEEK, knots + WEEK))
+    penalties[0, :knots, :knots], penalties[1, knots:, knots:] = steps.T @ steps, np.eye(WEEK)
+    ranks = np.array([knots - 1, WEEK])
+    # A loose anchor on the overall level keeps a series of zeros from sending it to minus infinity.
+    centre = np.zeros(knots + WEEK)
+    centre[:knots] = np.log((y.sum() + 0.5) / max(exposure[used].sum(), 1))
+    anchor = np.diag((np.arange(knots + WEEK) < knots) / (16.0 * knots))
+    if known is not None:
+        centre[:knots], anchor = np.log(max(known, 1e-12)), anchor * 1e12
+
+    coefficients, precisions, dispersion = centre.copy(), np.array([30.0, 30.0]), 0.3
+    for _ in range(_ITERATIONS):
+        mean = np.exp(np.clip(design @ coefficients + offset, -60, 60))
+        weight = mean * (1 + dispersion * y) / (1 + dispersion * mean) ** 2
+        prior = precisions[0] * penalties[0] + precisions[1] * penalties[1] + anchor
+        information = design.T @ (design * weight[:, None])
+        covariance = np.linalg.inv(information + prior)
+        slope = design.T @ ((y - mean) / (1 + dispersion * mean)) - prior @ (coefficients - centre)
+        step = covariance @ slope
+        coefficients = coefficients + step / max(1, np.abs(step).max())
+
+        free = np.maximum(ranks - precisions * (penalties * covariance).sum(axis=(1, 2)), 1e-9)
+        roughness = np.maximum(penalties @ coefficients @ coefficients, 1e-18)
+        roughness[0] += _DOUBT / precisions[0]
+        before, precisions = (
+            np.append(precisions, dispersion),
+            np.clip(free / roughness, *_PRECISIONS),
+        )
+        mean = np.exp(np.clip(design @ coefficients + offset, -60, 60))
+        dispersion = _dispersion(y, mean, dispersion, len(y) - (information * covariance).sum())
+        moved = np.abs(np.log(np.append(precisions, dispersion) / before)).max()
+        if np.abs(step).max() < 5e-3 and moved < 0.05:
+            break
+
+    deviation = coefficients - centre
+    log_prior = (ranks @ np.log(before[:2]) - deviation @ prior @ deviation) / 2
+    evidence = (
+        _log_likelihood(y, mean, dispersion) + log_prior + np.linalg.slogdet(covariance)[1] / 2
+    )
+    step_sd = float(precisions[0] ** -0.5)
+    return ChangingRate(
+        basis, coefficients, (covariance + covariance.T) / 2, dispersion, step_sd, float(evidence)
+    )
+
+
+def _dispersion(y: Floats, mean: Floats, start: float, degrees: float) -> float:
+    """A Newton step towards where Pearson's statistic equals its degrees of freedom."""
+    terms = (y - mean) ** 2 / (mean * (1 + start * mean))
+    slope = (terms * mean / (1 + start * mean)).sum()
+    excess = terms.sum() / max(degrees, 1) - 1
+    found = start + excess * terms.sum() / max(slope, 1e-12)
+    return float(np.clip(np.clip(found, start / 4, start * 4), *_DISPERSIONS))
+
+
+def _log_likelihood(y: Floats, mean: Floats, dispersion: float) -> float:
+    size = 1 / dispersion
+    terms = gammaln(y + size) - gammaln(size) - size * np.log1p(mean / size)
+    return float((terms + y * np.log(mean / (size + mean))).sum())

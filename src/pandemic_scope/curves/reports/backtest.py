@@ -1,0 +1,159 @@
+"""The report of a backtest."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pandemic_scope.core.reports import style
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.data.days import in_words
+from pandemic_scope.forecasting import backtest
+from pandemic_scope.forecasting.halves import half_of
+
+REVISED = (
+    "published histories, JHU's among them, were revised after the fact, so these forecasts saw "
+    "cleaner data than anyone had at the time"
+)
+# With fewer regions than this in the scored half, the whole file is the headline.
+_FEW_REGIONS = 10
+
+
+def backtest_report(
+    forecasts: pd.DataFrame, codes: Mapping[str, str | None], warnings: list[str]
+) -> Report:
+    everything = backtest.score_cases(forecasts)
+    half = everything["region"].map(half_of)
+    is_split = everything.loc[half == "scored", "region"].nunique() >= _FEW_REGIONS
+    scores = everything[half == "scored"] if is_split else everything
+    origins, regions = sorted(scores["origin"].unique()), sorted(scores["region"].unique())
+    by_series = {
+        series: backtest.summarise(rows) for series, rows in scores.groupby("series", sort=False)
+    }
+    headline = next(iter(by_series))
+    first = scores[scores["series"] == headline]
+    by_horizon = {days: backtest.summarise(rows) for days, rows in first.groupby("horizon")}
+
+    report = Report(
+        f"Backtest: {len(regions)} region(s), {len(origins)} origin(s) from {in_words(origins[0])}"
+        f" to {in_words(origins[-1])}"
+    )
+    report.warnings = [REVISED, *warnings]
+    report.params = {
+        "regions": len(regions),
+        "origins": len(origins),
+        "half": "scored" if is_split else "both",
+    }
+    report.summary = {
+        **report.params,
+        "series": headline,
+        "best": by_series[headline]["wis"].idxmin(),
+        "methods": by_series[headline].to_dict("index"),
+        "by_series": {name: table.to_dict("index") for name, table in by_series.items()},
+        "by_horizon": {days: table.to_dict("index") for days, table in by_horizon.items()},
+        "unscored": (len(forecasts) - len(everything)) // forecasts["method"].nunique(),
+    }
+    for method in by_series[headline].index:
+        metrics = {
+            f"{s}_{k}": v for s, table in by_series.items() for k, v in table.loc[method].items()
+        }
+        report.parts[method] = ({"method": method}, metrics)
+        report.metrics |= {
+            f"{method}_{name}": metrics[f"{headline}_{name}"] for name in ("wis", "skill")
+        }
+
+    if is_split:
+        report.say(
+            "These scores are for the half of the regions that had no part in choosing the default"
+            " settings."
+        )
+    report.say(
+        "Each method forecasts the count added after its origin. The weighted interval score (wis)"
+        " is in people, so large outbreaks rule it; log_wis weighs all alike. Skill is the share"
+        " of persistence's score saved. A method that fails is given persistence's forecast."
+        f" {report.summary['unscored']} case(s) were not scored, their truth being unknown or"
+        " negative.",
+        detail=True,
+    )
+    for series, table in by_series.items():
+        report.table(
+            f"{series.capitalize()}, all horizons:", table.drop(columns="forecasts").round(3)
+        )
+    report.figure(
+        "skill", f"Skill and coverage for {headline}, by horizon.", _skill_figure(by_horizon)
+    )
+    report.figure(
+        "examples",
+        f"Medians and 90% intervals for {headline} in the largest outbreaks, at the longest"
+        " horizon.",
+        _examples_figure(forecasts, first, report.summary["best"]),
+    )
+    for days, rows in first.groupby("horizon"):
+        caption = (
+            f"{headline.capitalize()} at {days} days: the share of cases in which the row's median"
+            " is closer than the column's."
+        )
+        report.table(caption, backtest.head_to_head(rows).round(2), detail=True)
+    failed = scores[scores["failure"] != ""].groupby(["method", "series", "failure"]).size()
+    if len(failed):
+        report.table("Failures:", failed.to_frame("forecasts"), detail=True)
+    if is_split and len(
+        tuning := everything[(half == "tuning") & (everything["series"] == headline)]
+    ):
+        table = backtest.summarise(tuning)
+        report.summary["tuning_half"] = table.to_dict("index")
+        report.table(
+            f"{headline.capitalize()} in the other half, on which the settings were chosen:",
+            table.drop(columns="forecasts").round(3),
+            detail=True,
+        )
+    report.files["scores.csv"] = everything.assign(half=half).reset_index(drop=True)
+    report.files["forecasts.csv"] = backtest.hubverse_table(forecasts, codes)
+    return report
+
+
+def _skill_figure(by_horizon: Mapping[int, pd.DataFrame]) -> Figure:
+    figure, axes = style.panels(3, width=3.7)
+    titles = {
+        "skill": "Skill",
+        "log_skill": "Skill on the log scale",
+        "coverage_90": "Coverage of 90% intervals",
+    }
+    height = 0.8 / len(by_horizon)
+    for panel, (column, title) in zip(axes, titles.items(), strict=True):
+        for n, (days, table) in enumerate(by_horizon.items()):
+            rows = np.arange(len(table))
+            panel.barh(
+                rows + n * height,
+                table[column].clip(lower=-1),
+                height,
+                color=style.PALETTE[n % 8],
+                label=f"{days} days",
+            )
+            panel.set_yticks(
+                rows + 0.4 - height / 2, table.index if panel is axes[0] else [""] * len(rows)
+            )
+        panel.axvline(0.9 if column == "coverage_90" else 0, color="black", linewidth=1)
+        panel.set(title=title, xlabel="" if column == "coverage_90" else "(cut off at -1)")
+        panel.invert_yaxis()
+    return style.finish(figure)
+
+
+def _examples_figure(forecasts: pd.DataFrame, scores: pd.DataFrame, best: str) -> Figure:
+    regions = scores.groupby("region")["true"].sum().nlargest(3).index
+    figure, axes = style.panels(len(regions), width=11 / max(len(regions), 2))
+    chosen = forecasts[
+        (forecasts["series"] == scores["series"].iloc[0])
+        & (forecasts["horizon"] == scores["horizon"].max())
+    ]
+    for panel, region in zip(axes, regions, strict=True):
+        for method, colour in {backtest.BASELINE: style.GREY, best: style.BLUE}.items():
+            rows = chosen[(chosen["region"] == region) & (chosen["method"] == method)]
+            band = {"lower": rows["q0.05"], "median": rows["q0.5"], "upper": rows["q0.95"]}
+            style.draw_band(panel, rows["origin"], band, colour, method)
+        panel.plot(rows["origin"], rows["true"], "o", color="black", markersize=4, label="reported")
+        panel.set_title(style.literal(region))
+        style.day_axis(panel, pd.Index(rows["origin"]))
+        style.in_people(panel.yaxis)
+    return style.finish(figure)

@@ -1,0 +1,1 @@
+"""Epidemiology that several subjects share: the world, its flows, and random draws."""

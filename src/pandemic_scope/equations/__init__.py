@@ -1,0 +1,5 @@
+"""Discovering equations from data with SINDy (Brunton, Proctor and Kutz, 2016)."""
+
+from pandemic_scope.core.subjects import Subject
+
+SUBJECT = Subject(study="discovery", order=40)

@@ -1,0 +1,38 @@
+"""Settings of equation discovery."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
+
+from pandemic_scope.core.settings import Settings
+
+Form = Literal["continuous", "discrete"]
+_Share = Annotated[float, Field(gt=0, lt=1)]
+
+
+class Candidates(Settings):
+    """The form of the equations, and the terms that they may be made of."""
+
+    form: Form
+    degree: Annotated[int, Field(ge=1, le=10)]
+    lags: Annotated[int, Field(ge=0, le=30)] = 0  # earlier states
+    rational: bool = False  # 1 / (1 + |x|) for each state
+    time: bool = False
+    with_state_only: bool = False  # drop the terms that hold no state
+    ridges: Annotated[tuple[NonNegativeFloat, ...], Field(min_length=1)] = (
+        0,
+    )  # swept with the cut-off
+    refit: bool = True  # fit the kept terms again with no ridge
+
+
+class DiscoverSettings(Settings):
+    table: Candidates
+    country: Candidates
+    countries: Candidates
+    cutoffs: Annotated[list[NonNegativeFloat], Field(min_length=1)]
+    tolerance: NonNegativeFloat
+    test_share: _Share
+    delays: Annotated[list[NonNegativeInt], Field(min_length=1)]
+    days: Annotated[int, Field(ge=30)]
+    scale: PositiveFloat
+    min_cases: PositiveFloat

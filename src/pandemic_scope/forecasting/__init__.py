@@ -1,0 +1,1 @@
+"""The Forecaster, its baselines, the one backtest, and scores."""

@@ -1,0 +1,113 @@
+"""The testing model, and the two losses that compare a course with the counts."""
+
+import math
+
+import numba
+import numpy as np
+import pandas as pd
+
+from pandemic_scope.core.arrays import Floats
+from pandemic_scope.hospital.model import ADMISSIONS, DEATHS, ONSETS, C, F, H
+from pandemic_scope.hospital.parameters import DISPERSIONS, Members
+
+COMPARED = ["positives", "tests", "admissions", "deaths", "hospitalised", "critical"]
+_DISPERSION_OF = np.array([0, 0, 1, 1, 2, 2])
+
+
+def expected_counts(course: Floats, members: Members, positive_share: Floats) -> Floats:
+    """Members by days by ``COMPARED``.
+
+    Tests go to the newly infectious and to others. The share of them that is positive, over the
+    sensitivity, is the share that went to the infectious.
+    """
+    tested = course[..., ONSETS] * members.values["testing_rate"][:, None]
+    sensitivity = members.values["sensitivity"][:, None]
+    expected = course[..., [ONSETS, ONSETS, ADMISSIONS, DEATHS, H, C]]
+    expected[..., 0] = tested * sensitivity
+    expected[..., 1] = tested / np.fmin(positive_share / sensitivity, 1)
+    return expected
+
+
+def positive_share(window: pd.DataFrame) -> Floats:
+    """NaN where a day has no positives or no tests."""
+    return (
+        (window["positives"] / window["tests"])
+        .where((window["positives"] > 0) & (window["tests"] > 0))
+        .to_numpy()
+    )
+
+
+class CountLoss:
+    """Minus a negative binomial log likelihood.
+
+    A bed stays full for days, so a day's count of beds is worth only ``bed_weight`` of a new
+    observation. Positives and tests tell one story, and share a weight of 1.
+    """
+
+    def __init__(self, window: pd.DataFrame, bed_weight: float) -> None:
+        self._share = positive_share(window)
+        observed = window[COMPARED].where(window[COMPARED] >= 0)
+        observed["tests"] = observed["tests"].where(~np.isnan(self._share))
+        self._observed = observed.to_numpy(float)
+        testing = 0.5 if observed["tests"].notna().any() else 1.0
+        self._weights = np.array([testing, testing, 1, 1, bed_weight, bed_weight])
+
+    def __call__(self, course: Floats, members: Members) -> Floats:
+        sizes = (
+            1 / np.column_stack([members.values[name] for name in DISPERSIONS])[:, _DISPERSION_OF]
+        )
+        expected = expected_counts(course, members, self._share)
+        return _negative_binomial(
+            self._observed,
+            np.ascontiguousarray(expected),
+            np.ascontiguousarray(sizes),
+            self._weights,
+        )
+
+
+@numba.njit(cache=True, nogil=True)
+def _negative_binomial(
+    observed: Floats, expected: Floats, sizes: Floats, weights: Floats
+) -> Floats:
+    losses = np.zeros(len(expected))
+    for series in range(observed.shape[1]):
+        for day in range(observed.shape[0]):
+            y = observed[day, series]
+            if math.isnan(y):
+                continue
+            constant = math.lgamma(y + 1)
+            for member in range(len(expected)):
+                mean, size = max(expected[member, day, series], 0.0) + 1e-6, sizes[member, series]
+                ways = math.lgamma(y + size) - math.lgamma(size) - constant
+                chances = y * math.log(mean / (size + mean)) - size * math.log1p(mean / size)
+                losses[member] -= weights[series] * (ways + chances)
+    return losses
+
+
+class GaussianLoss:
+    """The original's five comparisons, whose SD is the observed value. Zeros are left out."""
+
+    def __init__(self, window: pd.DataFrame) -> None:
+        observed = window[["positives", "tests", "hospitalised", "critical", "dead"]]
+        self._observed, self._share = (
+            observed.where(observed > 0).to_numpy(float),
+            positive_share(window),
+        )
+        self._dead_before = np.nan_to_num(
+            window["dead"].bfill().iloc[0] - np.nan_to_num(window["deaths"].iloc[0])
+        )
+
+    def __call__(self, course: Floats, members: Members) -> Floats:
+        tested = course[..., ONSETS] * members.values["testing_rate"][:, None]
+        positives = tested * members.values["sensitivity"][:, None]
+        expected = [
+            positives,
+            tested / self._share,
+            course[..., H],
+            course[..., C],
+            course[..., F] + self._dead_before,
+        ]
+        misses = np.stack(expected, axis=-1) / self._observed - 1
+        return np.nansum(
+            misses**2 / 2 + np.log(self._observed * math.sqrt(2 * math.pi)), axis=(1, 2)
+        )

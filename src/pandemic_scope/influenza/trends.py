@@ -1,0 +1,76 @@
+"""Google Trends exports, in any language."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from pandemic_scope.data.country_names import country_code
+from pandemic_scope.data.hints import Hints
+from pandemic_scope.data.table import NAMES_ABOVE_NUMBERS, Layout, read_table
+from pandemic_scope.errors import UserError
+from pandemic_scope.influenza.covariate import Covariate
+
+
+def read_export(path: Path, hints: Hints | None = None) -> pd.Series:
+    """The first search term's interest, by the first day of each day, week or month."""
+    table = read_table(
+        path, Layout([NAMES_ABOVE_NUMBERS]), hints=replace(hints or Hints(), columns={})
+    )
+    if len(table.cells.columns) < 2:
+        raise UserError(f"{path} needs a column of dates, then one of search interest")
+    when, term = table.cells.columns[:2]
+    months = table.cells[when].str.replace(r"^(\d{4}-\d\d)$", r"\1-01", regex=True)
+    is_faint = table.cells[term] == "<1"
+    table = replace(
+        table,
+        cells=table.cells.assign(**{when: months, term: table.cells[term].mask(is_faint, "0")}),
+    )
+    dates = table.dates(when)
+    table.refuse(when, dates.duplicated(), "appears twice")
+    return table.numbers([term])[term].mask(is_faint, 0.5).set_axis(dates).sort_index()
+
+
+def stitch(exports: Mapping[Path, pd.Series]) -> pd.Series:
+    """Each export has its own scale.
+
+    Bring each to the earliest one's, by their ratio where they overlap.
+    """
+    (_, whole), *later = sorted(exports.items(), key=lambda item: item[1].index[0])
+    for path, part in later:
+        shared = whole.dropna().index.intersection(part.dropna().index)
+        if not (whole[shared].sum() > 0 and part[shared].sum() > 0):
+            raise UserError(
+                f"{path} shares no date that has searches with the earlier exports, so it cannot be"
+                " scaled to them"
+            )
+        whole = whole.combine_first(part * whole[shared].sum() / part[shared].sum())
+    return whole
+
+
+def read_trends(exports: Sequence[tuple[str, Path]], hints: Hints | None = None) -> Covariate:
+    """From pairs of a place and a file.
+
+    A value is dated by the end of its period, when it is known.
+    """
+    frames = []
+    for code in dict.fromkeys(country_code(place) or place for place, _ in exports):
+        series = stitch(
+            {
+                path: read_export(path, hints)
+                for place, path in exports
+                if (country_code(place) or place) == code
+            }
+        )
+        period = series.index.diff().median() if len(series) > 1 else pd.Timedelta(days=1)
+        frames.append(
+            pd.DataFrame(
+                {
+                    "code": code,
+                    "when": series.index + period - pd.Timedelta(days=1),
+                    "value": series.to_numpy(),
+                }
+            )
+        )
+    return Covariate("searches", "dated", pd.concat(frames, ignore_index=True))

@@ -1,0 +1,1 @@
+"""Learning from simulations: the Task, its stages, model families, searches and the registry."""

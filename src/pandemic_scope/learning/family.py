@@ -1,0 +1,58 @@
+"""What a model family provides. A family is a module in this package, found by its name."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol, cast
+
+from pandemic_scope.core.arrays import Floats
+from pandemic_scope.core.settings import Settings
+from pandemic_scope.errors import UserError, suggestion
+from pandemic_scope.learning import families
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """One fit's data and means. Inputs are standard normal scores.
+
+    With no ``levels``, targets lie in [0, 1] and the estimator predicts their mean. With them, it
+    predicts a column for each of those quantiles, by the pinball loss.
+    """
+
+    x: Floats
+    y: Floats
+    x_validation: Floats
+    y_validation: Floats
+    seed: int
+    threads: int
+    # Call with the step and the training and validation RMSE (or pinball loss). It answers
+    # whether to stop.
+    report: Callable[[int, float, float], bool]
+    levels: tuple[float, ...] = ()
+
+
+class Estimator(Protocol):
+    def predict(self, x: Floats) -> Floats: ...
+
+    def save(self, folder: Path) -> None: ...
+
+
+class Family(Protocol):
+    """Import heavy libraries inside the functions: checking a config imports the module."""
+
+    Params: type[Settings]
+    IMPORTS: list[str]  # what ``load`` and ``predict`` need, beyond NumPy and SciPy
+    # A family that honours ``Fitting.levels`` also sets FITS_QUANTILES = True.
+
+    def fit(self, params: Any, fitting: Fitting) -> Estimator: ...
+
+    def load(self, folder: Path) -> Estimator: ...
+
+
+def get_family(name: str) -> Family:
+    known = [module.name for module in pkgutil.iter_modules(families.__path__)]
+    if name not in known:
+        raise UserError(f"unknown model family {name!r}.{suggestion(name, known)}")
+    return cast(Family, importlib.import_module(f"{families.__name__}.{name}"))

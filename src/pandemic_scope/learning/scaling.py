@@ -1,0 +1,61 @@
+"""The preprocessing that every family shares, fitted on training rows only."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pandemic_scope.core.arrays import Floats
+from pandemic_scope.errors import UserError
+from pandemic_scope.learning.examples import Examples
+
+_KNOTS = 1000
+_HEADROOM = 1.05
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Maps each feature to normal scores through its quantiles, and the toll to [0, 1].
+
+    Features span twenty orders of magnitude, which a mean and a standard deviation cannot tame.
+    This is scikit-learn's QuantileTransformer in a form that is stored as JSON and not as a pickle.
+    """
+
+    knots: dict[str, tuple[list[float], list[float]]]  # by feature: values, and their scores
+    most_deaths: float
+
+    @classmethod
+    def fit(cls, train: Examples) -> Self:
+        from scipy.special import ndtri
+
+        scores = ndtri((np.arange(_KNOTS) + 0.5) / _KNOTS)
+        knots = {}
+        for name, column in train.features.items():
+            quantiles = np.quantile(column.to_numpy(), np.linspace(0, 1, _KNOTS), method="nearest")
+            values, group = np.unique(quantiles, return_inverse=True)
+            mean_scores = np.bincount(group, scores) / np.bincount(group)
+            knots[str(name)] = (values.tolist(), mean_scores.tolist())
+        return cls(knots, max(float(train.deaths.max()) * _HEADROOM, 1.0))
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> Self:
+        return cls({name: tuple(k) for name, k in content["knots"].items()}, content["most_deaths"])
+
+    def inputs(self, features: pd.DataFrame) -> Floats:
+        columns = []
+        for name, (values, scores) in self.knots.items():
+            if name not in features:
+                raise UserError(f"the model needs the feature {name}")
+            column = features[name].to_numpy(float)
+            if not np.isfinite(column).all():
+                raise UserError(f"the feature {name} must be a finite number in every row")
+            columns.append(np.interp(column, values, scores))
+        return np.column_stack(columns)
+
+    def targets(self, deaths: Floats) -> Floats:
+        return np.minimum(deaths / self.most_deaths, 1.0)
+
+    def training_range(self, feature: str) -> tuple[float, float]:
+        values = self.knots[feature][0]
+        return values[0], values[-1]

@@ -1,0 +1,90 @@
+"""Run a search until its journal holds the wanted number of trials."""
+
+import importlib
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pandemic_scope.core.engine import Engine
+from pandemic_scope.errors import UserError
+from pandemic_scope.learning.examples import Examples
+from pandemic_scope.learning.search.journal import Journal
+from pandemic_scope.learning.search.settings import FamilySettings, Search
+from pandemic_scope.learning.search.trial import Trial, failed_trial, run_trial
+from pandemic_scope.learning.search.with_optuna import OptunaPruner
+
+
+@dataclass(frozen=True)
+class SearchJob:
+    family: str
+    settings: FamilySettings
+    search: Search
+    seed: int
+
+    def next_params(self, number: int, history: list[Trial]) -> dict[str, Any]:
+        """The first trial takes the configured parameters, where they lie in the space."""
+        given, space = self.settings.params, self.settings.searched
+        inside = all(name in given and given[name] in values for name, values in space.items())
+        if not space or (number == 0 and inside):
+            return dict(given)
+        tuner = importlib.import_module(
+            f"pandemic_scope.learning.search.with_{self.settings.tuner}"
+        )
+        # A seed for each trial makes a resumed search suggest what an unbroken one would have.
+        seed = int(np.random.SeedSequence([self.seed, number]).generate_state(1)[0] >> 2)
+        return {**given, **tuner.suggest(space, self.search, history, seed)}
+
+    def pruner(self, history: list[Trial]) -> OptunaPruner | None:
+        prunes = self.settings.tuner == "optuna" and self.search.pruner != "none"
+        return OptunaPruner(self.search, list(history)) if prunes else None
+
+
+def run_search(
+    job: SearchJob,
+    train: Examples,
+    validation: Examples,
+    journal: Journal,
+    engine: Engine,
+    on_trial: Callable[[Trial], None],
+) -> list[Trial]:
+    """The first ``search.trials`` trials, running those that the journal lacks.
+
+    ``on_trial`` sees every one of them, kept or new. No trial starts after ``search.timeout``.
+    """
+    history = [trial for trial in journal.trials() if trial.number < job.search.trials]
+    for trial in history:
+        on_trial(trial)
+    missing = sorted(set(range(job.search.trials)) - {trial.number for trial in history})
+    deadline = time.time() + (job.search.timeout or np.inf)
+    launched: dict[int, tuple[dict[str, Any], float]] = {}
+
+    def tasks() -> Iterator[tuple[int, tuple[Any, ...]]]:
+        data = engine.share((train.take(slice(job.search.rows)), validation)) if missing else None
+        for number in missing:
+            if time.time() > deadline and (history or launched):
+                return
+            params = job.next_params(number, history)
+            launched[number] = (params, time.time())
+            pruner = job.pruner(history)
+            yield number, (number, job.family, params, data, job.seed, engine.threads, pruner)
+
+    for number, future in engine.run(run_trial, tasks(), at_once=job.search.workers):
+        try:
+            trial = future.result()
+        except engine.task_killed_its_workers as error:
+            trial = failed_trial(number, *launched[number], error)
+        journal.add(trial)
+        history.append(trial)
+        on_trial(trial)
+
+    if not any(trial.state == "complete" for trial in history):
+        # The cause is likely to lie outside the parameters, so let the next attempt start afresh.
+        for trial in history:
+            journal.remove(trial)
+        raise UserError(
+            f"all {len(history)} {job.family} trials failed; the last: {history[-1].error}"
+        )
+    return sorted(history, key=lambda trial: trial.number)

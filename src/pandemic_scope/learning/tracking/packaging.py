@@ -1,0 +1,48 @@
+"""Wrap a bundle as an MLflow model that loads anywhere."""
+
+import importlib.metadata
+import shutil
+import tempfile
+import warnings
+from pathlib import Path
+
+import mlflow
+import pandas as pd
+from mlflow.models import ModelSignature
+from mlflow.types import ColSpec, Schema
+
+import pandemic_scope
+from pandemic_scope.learning.bundle import Bundle
+from pandemic_scope.learning.family import get_family
+
+_IMPORTS = ["filelock", "mlflow", "numpy", "pandas", "pydantic", "scipy", "tqdm"]
+
+
+def _requirements(family: str) -> list[str]:
+    """Pins for what loading imports. Pandemic Scope itself travels inside the model."""
+    distributions = {**importlib.metadata.packages_distributions(), "mlflow": ["mlflow"]}
+    names = [distributions.get(name, [name])[0] for name in _IMPORTS + get_family(family).IMPORTS]
+    return [f"{name}=={importlib.metadata.version(name)}" for name in sorted(names)]
+
+
+def save_mlflow_model(bundle: Bundle, example: pd.DataFrame, target: Path) -> None:
+    signature = ModelSignature(
+        Schema([ColSpec("double", name) for name in bundle.model.feature_names]),
+        Schema([ColSpec("double", name) for name in bundle.model.outputs]),
+    )
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
+        parts = {name: Path(scratch, name) for name in ("bundle", "library")}
+        shutil.copytree(bundle.folder, parts["bundle"])
+        shutil.copytree(
+            Path(pandemic_scope.__file__).parent,
+            parts["library"] / "pandemic_scope",
+            ignore=shutil.ignore_patterns("__pycache__", "_template", "starter_data"),
+        )
+        mlflow.pyfunc.save_model(
+            str(target),
+            python_model=str(Path(__file__).with_name("pyfunc_model.py")),
+            artifacts={name: str(path) for name, path in parts.items()},
+            signature=signature,
+            input_example=example.reset_index(drop=True),
+            pip_requirements=_requirements(bundle.model.family),
+        )

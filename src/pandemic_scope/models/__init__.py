@@ -1,1 +1,0 @@
-"""Model families behind the protocol in ``family.py``, their preprocessing, and baselines."""

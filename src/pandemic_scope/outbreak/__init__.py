@@ -1,0 +1,5 @@
+"""One country's reported deaths, from the first weeks of its reports: the realistic model."""
+
+from pandemic_scope.core.subjects import Subject
+
+SUBJECT = Subject(has_task=True, study="covid", order=20)

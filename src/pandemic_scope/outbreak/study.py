@@ -1,0 +1,143 @@
+"""The covid study: the realistic model on real countries' first weeks, beside simpler forecasts."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandemic_scope.core.arrays import Floats
+from pandemic_scope.core.progress import progress_bar
+from pandemic_scope.core.project import Project
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.curves.ahead import carry_on
+from pandemic_scope.curves.config import CurvesConfig
+from pandemic_scope.curves.likelihood import fit_likelihood
+from pandemic_scope.curves.settings import FitSettings
+from pandemic_scope.curves.study import case_suites
+from pandemic_scope.data.cases import CaseFiles
+from pandemic_scope.data.counts import Counts
+from pandemic_scope.data.days import after, between
+from pandemic_scope.errors import UserError
+from pandemic_scope.forecasting.halves import Half, half_of
+from pandemic_scope.learning.champions import require_model
+from pandemic_scope.outbreak import baselines
+from pandemic_scope.outbreak.config import CovidConfig
+from pandemic_scope.outbreak.forecast import RealisticForecaster, first_death
+from pandemic_scope.outbreak.reports.covid import covid_report
+from pandemic_scope.outbreak.simulation.settings import HORIZONS
+from pandemic_scope.studies.study import Inputs, Study, study_config
+
+_AHEAD = np.array(list(HORIZONS.values()))
+
+
+def cohort(everyone: Sequence[Counts], within_days: int) -> list[Counts]:
+    """The regions whose first death falls after the file's first day, and within so many days
+    of it.
+    """
+    start, dead = (
+        min(counts.days[0] for counts in everyone),
+        [c for c in everyone if (c.total["deaths"] >= 1).any()],
+    )
+    return [counts for counts in dead if 0 < between(start, first_death(counts)) <= within_days]
+
+
+def _sird(known: Counts, settings: FitSettings, seed: int) -> Floats:
+    """What `pscope fit` forecasts: the median at each horizon."""
+    rng = np.random.default_rng(seed)
+    posterior = fit_likelihood(known.from_first_case(), known.population or 1e10, settings, rng)
+    return np.median(
+        carry_on(posterior, _AHEAD.max(), settings, rng)["deaths"][:, _AHEAD - 1], axis=0
+    )
+
+
+def _score(half: Half, inputs: Inputs, config: CovidConfig, project: Project) -> Report:
+    from pandemic_scope.learning.configure import load_config
+    from pandemic_scope.toll.thesis_style import ThesisStyle
+
+    forecaster = RealisticForecaster.of(*require_model(project, config.tracking, realistic=True))
+    everyone, warnings = CaseFiles(inputs["cases"]).every_region()
+    knowns, features, truth, left_out = {}, {}, {}, []
+    for counts in cohort(everyone, config.first_death_within):
+        try:
+            known = forecaster.known(counts, config.window)
+            row, _ = forecaster.features(known)
+            later = counts.total["deaths"].reindex([after(known.days[-1], days) for days in _AHEAD])
+            if later.isna().any():
+                raise UserError("it has no count at a horizon")
+            knowns[counts.region], features[counts.region], truth[counts.region] = (
+                known,
+                row.iloc[0],
+                later.to_numpy(),
+            )
+        except UserError as error:
+            left_out.append(f"{counts.region} was left out: {error}")
+    names = [name for name in knowns if half_of(name) == half]
+    if not names:
+        raise UserError(
+            f"no region of the {half} half has a first death and twelve weeks after its window"
+        )
+    table, true = pd.DataFrame(features).T, pd.DataFrame(truth, list(HORIZONS)).T
+
+    fit = study_config(CurvesConfig, project, []).fit
+    thesis = ThesisStyle.trained(
+        load_config(project), forecaster.bundle.world(), config.thesis_scenarios, _AHEAD
+    )
+    points: dict[str, Any] = {
+        "last_weeks_deaths": baselines.carry_on_deaths(table.loc[names], _AHEAD),
+        "last_weeks_growth": baselines.carry_on_growth(table.loc[names], _AHEAD),
+        "median_regression": baselines.median_regression(table, true, names),
+        "pscope_fit": [],
+        "thesis_style": [],
+    }
+    stand_ins = 0
+    with progress_bar("Scoring", len(names), "countries") as bar:
+        for name, fallback in zip(names, points["last_weeks_deaths"], strict=True):
+            points["pscope_fit"].append(_sird(knowns[name], fit, config.seed))
+            answer = None
+            with suppress(UserError):
+                answer = thesis.predict(knowns[name], config.recovery_days)
+            stand_ins += answer is None
+            points["thesis_style"].append(fallback if answer is None else answer)
+            bar.update()
+    quantiles = pd.concat(
+        {name: forecaster.quantiles(table.loc[[name]]) for name in names},
+        names=["region", "target"],
+    )
+    unusual = [
+        name
+        for name in names
+        if any("unlike" in doubt for doubt in forecaster.doubts(table.loc[[name]]))
+    ]
+    frames = {
+        method: pd.DataFrame(np.array(values), names, true.columns)
+        for method, values in points.items()
+    }
+    report = covid_report(half, quantiles, frames, true.loc[names], unusual)
+    report.params |= {
+        "family": forecaster.bundle.model.family,
+        "model_digest": forecaster.bundle.digest,
+        "cohort": len(knowns),
+    }
+    report.summary |= report.params
+    report.warnings += warnings + left_out[:5]
+    if stand_ins:
+        report.warnings.append(
+            f"the thesis-style model could not take {stand_ins} region(s), and was given last"
+            " week's deaths there"
+        )
+    return report
+
+
+STUDY = Study(
+    CovidConfig,
+    case_suites,
+    {
+        "tuning": lambda *arguments: _score("tuning", *arguments),
+        "scored": lambda *arguments: _score("scored", *arguments),
+    },
+    outside=lambda project, config: (
+        require_model(project, config.tracking, realistic=True)[0].digest
+    ),
+)

@@ -1,1 +1,0 @@
-"""Stages and jobs: read the inputs, call the library, write the outputs."""

@@ -1,1 +1,0 @@
-"""The stages that the realistic experiment does its own way, and its forecast."""

@@ -1,1 +1,0 @@
-"""The studies' jobs, which their commands and their DVC pipelines both call."""

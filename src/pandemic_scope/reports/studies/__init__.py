@@ -1,1 +1,0 @@
-"""Each study's findings, as words, tables and figures."""

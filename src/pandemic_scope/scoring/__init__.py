@@ -1,1 +1,0 @@
-"""Metrics, interval scores and backtests."""

@@ -1,1 +1,0 @@
-"""Scoring the realistic model on COVID-19."""

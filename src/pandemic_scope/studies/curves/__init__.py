@@ -1,1 +1,0 @@
-"""Fitting SIRD to reported counts, and simple forecasters to hold it against."""

@@ -1,1 +1,0 @@
-"""Hospital load and measures, after Hubar, Dumoulin, Duquenne and Lievens (Liège, 2021)."""

@@ -1,1 +1,0 @@
-"""Seasonal influenza, after Zhu, Isazawa, Hillyard and Yang (2019)."""

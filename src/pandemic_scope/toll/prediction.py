@@ -1,0 +1,84 @@
+"""The world's toll for one outbreak, from a model of the thesis's kind."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pandemic_scope.errors import UserError
+from pandemic_scope.learning.bundle import Bundle
+from pandemic_scope.learning.unusual import out_of_range
+from pandemic_scope.toll.features.observed import observed_outbreak
+from pandemic_scope.toll.features.sets import FeatureSet
+from pandemic_scope.toll.simulation.given import check_limits, refuse_in
+from pandemic_scope.toll.simulation.window import Window
+
+# Below this, whole-person counts are too coarse for ratios that were learned on fractional ones.
+_FEW_EVENTS = 20
+
+
+@dataclass(frozen=True)
+class Question:
+    """An outbreak's daily counts, where it began, and the closures that are planned."""
+
+    counts: pd.DataFrame
+    origin: str
+    recovery_days: float | None = None
+    n_closed: int = 0
+    react_time: int | None = None
+
+    def __post_init__(self) -> None:
+        known = {name: getattr(self, name) for name in ("recovery_days", "n_closed", "react_time")}
+        given = pd.DataFrame([{name: value for name, value in known.items() if value is not None}])
+        check_limits(given, refuse_in(given))
+        if self.n_closed and self.react_time is None:
+            raise UserError("closing borders needs --react-time")
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A death toll from a model that learned from simulated pandemics."""
+
+    predicted_deaths: float
+    # The 5th and 95th centiles of the true toll among validation runs with a like prediction.
+    similar_simulations: tuple[float, float]
+    origin: str
+    family: str
+    version: int | None  # None when the model came from a folder and not from the registry
+    features: dict[str, float]
+    notes: list[str]  # how the counts were used
+    warnings: list[str]  # reasons to distrust the answer
+
+
+def answer(question: Question, bundle: Bundle, version: int | None) -> Forecast:
+    details, world = bundle.details, bundle.world()
+    code = world.names.code(question.origin)
+    react_time = question.react_time
+    if react_time is None:  # it has no effect when nothing closes, so take a typical value
+        react_time = sum(details["recipe"]["scenarios"]["react_time"]) // 2
+    outbreak, notes = observed_outbreak(
+        question.counts, code, question.recovery_days, question.n_closed, react_time
+    )
+    features = FeatureSet.from_recipe(details["recipe"], world).compute(outbreak)
+    values = {str(name): float(value) for name, value in features.iloc[0].items()}
+    predicted = float(bundle.model.predict(features)[0])
+    bands = details["outcome_bands"]
+    _, low, high = next((band for band in bands if predicted <= band[0]), bands[-1])
+    return Forecast(
+        predicted_deaths=max(predicted, float(outbreak.window.new_dead.sum())),
+        similar_simulations=(low, high),
+        origin=code,
+        family=bundle.model.family,
+        version=version,
+        features=values,
+        notes=notes,
+        warnings=list(_doubts(bundle, values, outbreak.window)),
+    )
+
+
+def _doubts(bundle: Bundle, features: dict[str, float], window: Window) -> Iterator[str]:
+    yield from out_of_range(bundle.model.scaling, features)
+    if min(window.new_infected.sum(), window.new_dead.sum()) < _FEW_EVENTS:
+        yield f"with under {_FEW_EVENTS} cases or deaths in the window, its rates are unreliable"
+    if bundle.details["smoke"]:
+        yield "this model comes from a smoke run, and is not fit for forecasting"

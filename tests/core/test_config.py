@@ -1,0 +1,104 @@
+import shutil
+
+import pytest
+
+from pandemic_scope.core.config.compose import expand_multirun
+from pandemic_scope.core.params import standing_overrides, store_overrides, stored_overrides
+from pandemic_scope.core.project import Project
+from pandemic_scope.errors import UserError
+from pandemic_scope.learning.config import compose_config
+from pandemic_scope.studies.config import StudyConfig
+from support import REPO
+
+CONF = REPO / "conf"
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        f"{path.parent.name}={path.stem}"
+        for path in sorted(CONF.glob("*/*.yaml"))
+        if path.parent.name != "study"
+    ],
+)
+def test_every_option_composes(option):
+    group, name = option.split("=")
+    section = compose_config(CONF, [option]).plain().get(group, {})
+    assert list(section) == [name] if group == "model" else section.get("name", name) == name
+
+
+@pytest.mark.parametrize("option", [path.stem for path in sorted(CONF.glob("study/*.yaml"))])
+def test_every_study_composes_even_in_a_project_made_before_it(option, tmp_path):
+    (kind,) = [kind for kind in StudyConfig.__subclasses__() if option.startswith(kind.study)]
+    old = shutil.copytree(CONF, tmp_path / "conf", ignore=shutil.ignore_patterns("study"))
+    overrides = [f"study={option}", "seed=5"]
+    assert kind.compose(old, CONF, overrides) == kind.compose(CONF, CONF, overrides)
+    assert kind.compose(old, CONF, overrides).seed == 5
+
+
+def test_an_experiment_may_adjust_a_family_that_is_not_selected():
+    assert list(compose_config(CONF, ["experiment=smoke", "model=selu"]).model) == ["selu"]
+
+
+def test_the_thesis_experiment_has_the_thesiss_size():
+    config = compose_config(CONF, ["experiment=thesis"])
+    assert (config.world.name, config.dynamics.name) == ("tourism", "thesis")
+    assert config.scenarios.train + config.refine.scenarios == 500_000
+    assert config.scenarios.test == 120_000
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("search.trails=3", "unknown config key 'search.trails'. Did you mean 'search.trials'"),
+        ("+search.patience=3", "unknown config key 'search.patience'"),
+        (
+            "+model.xgboost.params.max_dept=3",
+            "'model.xgboost.params.max_dept'. Did you mean 'max_depth'",
+        ),
+        ("dynamics=tesis", "unknown dynamics 'tesis'; the options are conserving, thesis"),
+        ("model=forest", "unknown model 'forest'; the options are selu, xgboost"),
+        (
+            "scenarios.mortality_rate=[-0.1,1]",
+            "scenarios.mortality_rate: .* greater than 0, not -0.1",
+        ),
+        ("scenarios.r0=[9,3]", "scenarios.r0: the lower bound must come first"),
+        (
+            "model.selu.params.learning_rate=-1",
+            "model.selu.params.learning_rate: .* greater than 0",
+        ),
+        ("model.selu.space.layers.low=0", "model.selu.space.layers: .* not 0"),
+        ("model.selu.space.layers.high=7.5", "model.selu.space.layers: .*integer"),
+        ("model.selu.space.units.low=200", "model.selu.space.units: low must not be above high"),
+        ("world.trips_per_year=nan", "world.trips_per_year"),
+        ("~seed", "'seed' is missing"),
+        ("seed=1,2", "--multirun"),
+        ("seed=[1", "cannot read"),
+        ("seed=${nothing}", "cannot compose"),
+        ('tracking.model_name="x\' or 1"', "tracking.model_name"),
+    ],
+)
+def test_a_mistake_gets_one_line(override, message):
+    with pytest.raises(UserError, match=message) as raised:
+        compose_config(CONF, [override])
+    assert "\n" not in str(raised.value)
+
+
+def test_multirun_takes_every_combination():
+    assert expand_multirun(["a=x,y", "b=[1,2]", "seed=range(2)"]) == [
+        [f"a={a}", "b=[1,2]", f"seed={seed}"] for a in "xy" for seed in (0, 1)
+    ]
+
+
+def test_a_runs_overrides_do_not_outlast_the_next_run_or_displace_the_users(tmp_path):
+    project = Project(tmp_path)
+    project.params.write_text("# mine\noverrides: [seed=1]\n")
+    store_overrides(project, ["seed=1", "experiment=smoke"])
+    assert stored_overrides(project) == ["seed=1", "experiment=smoke"]
+    assert standing_overrides(project) == ["seed=1"]
+    assert project.params.read_text().startswith("# mine\n")
+    project.params.write_text("overrides: [seed=2]\n")
+    assert standing_overrides(project) == ["seed=2"]
+    project.params.write_text("seed: 2\n")
+    with pytest.raises(UserError, match="unknown key 'seed'"):
+        standing_overrides(project)

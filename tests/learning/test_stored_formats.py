@@ -1,0 +1,55 @@
+"""Files that released versions wrote, on a made-up world. Add samples; never regenerate one."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pandemic_scope.core.project import Project
+from pandemic_scope.data.cases import CaseFiles
+from pandemic_scope.hospital.sample import Sample
+from pandemic_scope.learning.bundle import Bundle
+from pandemic_scope.learning.datasets import feature_table, read_examples, read_simulations
+from pandemic_scope.learning.search.journal import Journal
+from pandemic_scope.outbreak.forecast import RealisticForecaster
+from pandemic_scope.toll.features.sets import FeatureSet
+from support import REPO
+
+pytestmark = pytest.mark.parametrize(
+    "release", sorted((REPO / "tests/stored").iterdir()), ids=lambda path: path.name
+)
+
+
+@pytest.mark.parametrize("family", ["xgboost", "selu"])
+def test_a_stored_model_gets_the_same_features_and_gives_the_same_answers(release, family):
+    bundle = Bundle.open(release / "models" / family)
+    stored = read_examples(Project(release), "train").features
+    own_features = FeatureSet.from_recipe(bundle.details["recipe"], bundle.world())
+    computed = feature_table(read_simulations(release / "data/simulations", "train"), own_features)
+    pd.testing.assert_frame_equal(computed.set_index("scenario")[stored.columns], stored)
+    expected = json.loads((release / "predictions.json").read_text())[family]
+    np.testing.assert_allclose(bundle.model.predict(stored.head(5)), expected, rtol=1e-5)
+
+
+def test_a_stored_journal_opens(release):
+    (trial,) = Journal(release / "journal").trials()
+    assert (trial.state, trial.params["rounds"], trial.curve[-1].step) == ("complete", 10, 10)
+
+
+def test_a_stored_realistic_model_gives_the_same_forecast(release):
+    forecaster = RealisticForecaster.of(Bundle.open(release / "realistic_model"), None)
+    outlook = forecaster.outlook(CaseFiles([release / "realistic_counts.csv"]).select(None))
+    expected = json.loads((release / "realistic_forecast.json").read_text())
+    np.testing.assert_allclose(outlook.quantiles, expected, rtol=1e-4, atol=1)
+
+
+def test_a_stored_hospital_fit_opens(release):
+    sample = Sample.from_stored(
+        json.loads((release / "hospital_fit.json").read_text()), "the sample"
+    )
+    assert (sample.last_day, sample.steps, sample.states.sum(axis=1).round().tolist()) == (
+        70,
+        4,
+        [1e6] * 5,
+    )
