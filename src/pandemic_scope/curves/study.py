@@ -22,10 +22,11 @@ from pandemic_scope.equations.forecaster import Sindy
 from pandemic_scope.errors import UserError
 from pandemic_scope.forecasting.backtest import BASELINE, Backtest
 from pandemic_scope.forecasting.forecaster import WEEK, Forecaster
+from pandemic_scope.studies.checks import case_suites
 from pandemic_scope.studies.study import Inputs, Study
 
 if TYPE_CHECKING:
-    from pandemic_scope.core.checks.gate import Suite
+    pass
 
 _HISTORY_DAYS = 3 * WEEK
 _WORTH_PROCESSES = 30  # origins, over all regions
@@ -141,13 +142,6 @@ def _usable(
         and days_of_cases[origin] >= _HISTORY_DAYS
         and between(origin, counts.days[-1]) >= max(settings.horizons)
     ]
-
-
-def case_suites(inputs: Inputs) -> list["Suite"]:
-    from pandemic_scope.data.checks import case_suite
-
-    cases = CaseFiles(inputs["cases"], needed=["cases"])
-    return [case_suite(cases.files, [cases.counts(region) for region in cases.regions])]
 
 
 def _region(inputs: Inputs, config: CurvesConfig) -> Counts:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from pandemic_scope.core.config.validation import validated
 from pandemic_scope.core.reports.report import Report
-from pandemic_scope.curves.study import case_suites
 from pandemic_scope.data.cases import CaseFiles, flaws_in_brief
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.hints import Hints
@@ -21,6 +20,7 @@ from pandemic_scope.equations.settings import Candidates
 from pandemic_scope.equations.single import discover_single
 from pandemic_scope.equations.systems import simulate_system
 from pandemic_scope.errors import UserError
+from pandemic_scope.studies.checks import case_suites
 from pandemic_scope.studies.study import Inputs, Study
 
 if TYPE_CHECKING:

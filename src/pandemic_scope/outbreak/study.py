@@ -15,7 +15,6 @@ from pandemic_scope.curves.ahead import carry_on
 from pandemic_scope.curves.config import CurvesConfig
 from pandemic_scope.curves.likelihood import fit_likelihood
 from pandemic_scope.curves.settings import FitSettings
-from pandemic_scope.curves.study import case_suites
 from pandemic_scope.data.cases import CaseFiles
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import after, between
@@ -27,6 +26,7 @@ from pandemic_scope.outbreak.config import CovidConfig
 from pandemic_scope.outbreak.forecast import RealisticForecaster, first_death
 from pandemic_scope.outbreak.reports.covid import covid_report
 from pandemic_scope.outbreak.simulation.settings import HORIZONS
+from pandemic_scope.studies.checks import case_suites
 from pandemic_scope.studies.study import Inputs, Study, study_config
 
 _AHEAD = np.array(list(HORIZONS.values()))

@@ -37,6 +37,8 @@ class Study:
     steps: Mapping[str, Callable[[Inputs, Any, Project], Report]]
     # Which inputs a step reads, if not all of them: its report credits those alone.
     reads: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # The earlier steps whose folders a step reads.
+    after: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Names anything else that the steps depend on and DVC cannot see, such as a registered model.
     outside: Callable[[Project, Any], str] = lambda project, config: ""
 

@@ -1,5 +1,6 @@
 """Fill HTML templates. Everything that goes in is escaped."""
 
+import base64
 from pathlib import Path
 from typing import Any
 
@@ -23,3 +24,7 @@ def render(template: Path, **content: Any) -> str:
         count="{:,}".format,
     )
     return environment.get_template(template.name).render(**content)
+
+
+def data_uri(picture: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(picture).decode()

@@ -6,24 +6,26 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
+from markupsafe import Markup
 
 from pandemic_scope.core.export import write_csv
 from pandemic_scope.core.reports.numbers import text_table
-from pandemic_scope.core.reports.pages import render
-from pandemic_scope.core.reports.style import data_uri, png
+from pandemic_scope.core.reports.pages import data_uri, render
 from pandemic_scope.core.storage import write_bytes, write_json, write_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PAGE = "report.html"
 
 
 @dataclass(frozen=True)
 class Block:
-    kind: Literal["heading", "text", "code", "table", "figure"]
+    kind: Literal["heading", "text", "code", "table", "figure", "markup"]
     text: str
     content: Any = None
     is_detail: bool = False  # for the page, and not the terminal
@@ -40,6 +42,7 @@ class Report:
     parts: dict[str, tuple[dict[str, Any], dict[str, float]]] = field(default_factory=dict)
     blocks: list[Block] = field(default_factory=list)
     files: dict[str, pd.DataFrame | bytes] = field(default_factory=dict)
+    figures: dict[str, "Figure"] = field(default_factory=dict)
 
     def heading(self, text: str) -> None:
         self.blocks.append(Block("heading", text, is_detail=True))
@@ -54,9 +57,16 @@ class Report:
         rows = frame.reset_index(drop=not any(frame.index.names)).to_dict("records")
         self.blocks.append(Block("table", caption, jsonable(rows), detail))
 
-    def figure(self, name: str, caption: str, figure: Figure) -> None:
+    def figure(self, name: str, caption: str, figure: "Figure") -> None:
+        from pandemic_scope.core.reports.style import png  # Matplotlib is slow to import
+
+        self.figures[name] = figure
         picture = self.files[f"{name}.png"] = png(figure)
         self.blocks.append(Block("figure", caption, picture, is_detail=True))
+
+    def markup(self, content: Markup) -> None:
+        """HTML for the page, such as inline SVG, in which any user's text is already escaped."""
+        self.blocks.append(Block("markup", "", content, is_detail=True))
 
     def result(self) -> dict[str, Any]:
         return jsonable({**self.summary, "warnings": self.warnings})
@@ -69,7 +79,7 @@ class Report:
                 paragraphs.append(f"{text}\n{text_table(block.content)}" if block.content else text)
         return "\n\n".join(paragraphs)
 
-    def page(self, sources: Sequence[str], config_yaml: str) -> str:
+    def page(self, sources: Sequence[str] = (), config_yaml: str = "") -> str:
         blocks = [
             replace(block, content=data_uri(block.content)) if block.kind == "figure" else block
             for block in self.blocks
@@ -82,7 +92,7 @@ class Report:
             config_yaml=config_yaml,
         )
 
-    def save(self, folder: Path, sources: Sequence[str], config_yaml: str) -> list[Path]:
+    def save(self, folder: Path, sources: Sequence[str] = (), config_yaml: str = "") -> list[Path]:
         write_text(folder / PAGE, self.page(sources, config_yaml))
         write_json(folder / "result.json", self.result())
         for name, content in self.files.items():

@@ -1,6 +1,5 @@
 """What all figures share."""
 
-import base64
 import io
 import warnings
 from collections.abc import Mapping
@@ -26,11 +25,18 @@ def in_people(*axes: Any) -> None:
         axis.set_major_formatter(FuncFormatter(lambda value, _: people(value)))
 
 
+class _ShownFigure(Figure):
+    """Notebooks draw a plain Figure only once pyplot has been imported."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
 def panels(
     columns: int = 1, rows: int = 1, width: float = 5.2, height: float = 3.6
 ) -> tuple[Figure, list[Any]]:
     """A figure that touches none of pyplot's global state, and its axes in reading order."""
-    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+    figure = _ShownFigure(figsize=(width * columns, height * rows), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False).flat)
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
@@ -99,7 +105,3 @@ def png(figure: Figure) -> bytes:
 
 def save_png(figure: Figure, target: Path) -> None:
     write_bytes(target, png(figure))
-
-
-def data_uri(picture: bytes) -> str:
-    return "data:image/png;base64," + base64.b64encode(picture).decode()

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from pandemic_scope.core.reports.pages import render
-from pandemic_scope.core.reports.style import data_uri, png
+from pandemic_scope.core.reports.pages import data_uri, render
+from pandemic_scope.core.reports.style import png
 from pandemic_scope.learning.examples import TARGET, Examples
 from pandemic_scope.learning.metrics import score_by_size
 from pandemic_scope.toll.reports import model_figures as draw
