@@ -21,7 +21,7 @@ CLEAN = FRAME.to_csv(index=False)
 
 
 def read_counts(source, counting=None, **hints):
-    return CaseFiles([source], Hints(counting, **hints)).select(None).flawless()
+    return CaseFiles([source], Hints(counting, **hints)).select(None).complete()
 
 
 def spelled(date_format="%Y-%m-%d", thousands="", separator=","):

@@ -93,7 +93,7 @@ class Counts:
                 sentences.append(f"{wording.format(n=n)}. The first: {first.message}")
         return [f"{self.region}: {sentence}" if self.region else sentence for sentence in sentences]
 
-    def flawless(self, days_from_first_death: int | None = None) -> pd.DataFrame:
+    def complete(self, days_from_first_death: int | None = None) -> pd.DataFrame:
         """The daily counts, for a use that cannot do with a gap or a fall in the days that it
         reads.
         """

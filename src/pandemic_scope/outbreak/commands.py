@@ -134,7 +134,7 @@ def _toll(arguments: argparse.Namespace, counts: "Counts", found: "Found") -> Re
     if not (origin := arguments.origin or counts.code):
         raise UserError("give --origin, the country where the outbreak began")
     question = Question(
-        counts.flawless(WINDOW_DAYS),
+        counts.complete(WINDOW_DAYS),
         origin,
         arguments.recovery_days,
         arguments.n_closed or 0,

@@ -108,7 +108,7 @@ def predict(
 ) -> Forecast:
     """What ``pscope predict --model toll`` gives, for a file or a frame with the same columns."""
     source = counts if isinstance(counts, pd.DataFrame) else Path(counts)
-    daily = CaseFiles([source], Hints(counting)).select(None).flawless(WINDOW_DAYS)
+    daily = CaseFiles([source], Hints(counting)).select(None).complete(WINDOW_DAYS)
     question = _forecast.Question(daily, origin, recovery_days, n_closed, react_time)
     found = Project.find(Path(project) if project else None, required=project is not None)
     model = require_model(found, command_config(found, overrides).tracking, False, version)
