@@ -15,9 +15,11 @@ from pandemic_scope.core.subjects import subjects
 from pandemic_scope.errors import UserError
 
 if TYPE_CHECKING:  # for editors and type checkers, which cannot follow __getattr__
+    from pandemic_scope.data.api import *  # noqa: F403
     from pandemic_scope.toll.api import *  # noqa: F403
 
 _MODULES = {
+    **dict.fromkeys(["Cases", "read_cases"], "data.api"),
     **{name: f"{folder}.api" for folder, subject in subjects().items() for name in subject.api},
 }
 

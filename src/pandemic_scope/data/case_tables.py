@@ -1,6 +1,5 @@
 """The layouts of case data, each brought to one form: a row for each place, day and series."""
 
-import logging
 import re
 from collections.abc import Sequence
 
@@ -11,10 +10,9 @@ from pandemic_scope.data.counting import infer_counting
 from pandemic_scope.data.country_names import one_spelling
 from pandemic_scope.data.days import DATE_ALIASES, day_column, days_of
 from pandemic_scope.data.hints import Hints
+from pandemic_scope.data.messages import Messages
 from pandemic_scope.data.table import DATE_HEADERS, Layout, Source, Table, read_table
 from pandemic_scope.errors import UserError
-
-log = logging.getLogger(__name__)
 
 _NAMES = {
     "cases": ["cases", "confirmed", "confirmed_cases", "infected", "infections"],
@@ -43,7 +41,7 @@ _IN_FILE_NAME = {"cases": "confirm|case", "deaths": "death|dead", "recoveries": 
 
 
 def read_case_rows(
-    sources: Sequence[Source], needed: Sequence[str], hints: Hints
+    sources: Sequence[Source], needed: Sequence[str], hints: Hints, messages: Messages
 ) -> dict[str, pd.DataFrame]:
     """For each series found, its rows.
 
@@ -53,10 +51,11 @@ def read_case_rows(
     """
     # Several files may share the series out among them.
     wanted = ["|".join(_FORMS[series]) for series in needed]
+    wanted = wanted or ["|".join(_FORMS["cases"] + _FORMS["deaths"])]
     long = Layout(
         ["date|day", *(wanted if len(sources) == 1 else ["|".join(wanted)])], _ALIASES, _OPTIONAL
     )
-    tables = [read_table(source, long, _WIDE, hints=hints) for source in sources]
+    tables = [read_table(source, long, _WIDE, hints=hints, messages=messages) for source in sources]
     is_long = [table.first_of(["date", "day"]) is not None for table in tables]
     found = [
         item
@@ -73,10 +72,12 @@ def read_case_rows(
     for series in needed:
         if series not in dict(found):
             raise UserError(f"there are no {series} in {files}: add the file that has them")
+    if not found:
+        raise UserError(f"there is no count in {files}")
     if len({rows["day"].dtype.kind for _, rows in found}) > 1:
         raise UserError(f"of {files}, one has dates and another numbers its days")
     return {
-        series: pd.concat([rows for its, rows in found if its == series], ignore_index=True)
+        series: pd.concat([rows for name, rows in found if name == series], ignore_index=True)
         for series in dict(found)
     }
 
@@ -135,7 +136,7 @@ def _wide(tables: Sequence[Table], hints: Hints) -> list[tuple[str, pd.DataFrame
     unnamed.sort(key=lambda rows: -rows[["new", "total"]].sum().sum())
     for series, rows in zip(free, unnamed, strict=False):
         advice = "put confirmed or deaths in its name to say"
-        log.warning("warning: %s was taken to count %s; %s", rows["file"].iloc[0], series, advice)
+        tables[0].messages.warn(f"{rows['file'].iloc[0]} was taken to count {series}; {advice}")
     return [(series, rows) for series, rows in found if series] + list(
         zip(free, unnamed, strict=False)
     )

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.data.case_tables import read_case_rows
-from pandemic_scope.data.cells import name_of
 from pandemic_scope.data.country_names import country_code, find_place, known_countries, name_key
 from pandemic_scope.data.counts import Counts, Flaw
 from pandemic_scope.data.days import every_day, in_words
 from pandemic_scope.data.hints import Hints
-from pandemic_scope.data.table import Source
+from pandemic_scope.data.messages import Messages
+from pandemic_scope.data.sources import Source, name_of
 from pandemic_scope.errors import UserError
 
 WORLD = "World"
 WORLD_POPULATION = 7.8e9  # in 2020
-# Our World in Data lists sums of countries beside the countries, under codes of its own.
+# Our World in Data lists sums of countries beside the countries, under codes of lines own.
 _OWID_SUMS = r"OWID_(?!KOS|CYN)"
 _SUMS = {
     "world",
@@ -40,16 +40,25 @@ class CaseFiles:
         hints: Hints | None = None,
         needed: Sequence[str] = ("cases", "deaths"),
     ) -> None:
-        self._rows = read_case_rows(sources, needed, hints or Hints())
-        self._needed, self.series = needed, list(self._rows)
+        self.messages = Messages()
+        self._rows = read_case_rows(sources, needed, hints or Hints(), self.messages)
+        self.series = list(self._rows)
+        self._needed = needed or self.series[:1]
         self._lines = {name: rows.groupby("region").indices for name, rows in self._rows.items()}
-        self._first = self._rows[needed[0]].drop_duplicates("region").set_index("region")
+        self._first = self._rows[self._needed[0]].drop_duplicates("region").set_index("region")
         self.files = " and ".join(str(name_of(source)) for source in sources)
+
+    def require(self, needed: Sequence[str]) -> None:
+        for series in needed:
+            if series not in self.series:
+                raise UserError(
+                    f"there are no {series} in {self.files}: add the file that has them"
+                )
 
     @property
     def origins(self) -> dict[str, str]:
         """Where each series was read from, in words."""
-        return {name: its["source"].iloc[0] for name, its in self._rows.items()}
+        return {name: lines["source"].iloc[0] for name, lines in self._rows.items()}
 
     @cached_property
     def codes(self) -> dict[str, str | None]:
@@ -80,7 +89,10 @@ class CaseFiles:
         if list(self.codes) == [""]:
             return self._counts(wanted, country_code(wanted), self._rows)
         if name_key(wanted) == name_key(WORLD) and name_key(WORLD) not in map(name_key, self.codes):
-            rows = {name: its[its["region"].isin(self.regions)] for name, its in self._rows.items()}
+            rows = {
+                name: lines[lines["region"].isin(self.regions)]
+                for name, lines in self._rows.items()
+            }
             return self._counts(WORLD, None, rows)
         try:
             return self.counts(find_place(wanted, self.codes, self.files))
@@ -90,7 +102,7 @@ class CaseFiles:
                 found := [part for part in parts if part and name_key(part) == name_key(wanted)]
             ):
                 raise
-        rows = {name: its[its["part"] == found[0]] for name, its in self._rows.items()}
+        rows = {name: lines[lines["part"] == found[0]] for name, lines in self._rows.items()}
         return self._counts(found[0], country_code(found[0]), rows)
 
     def every_region(self) -> tuple[list[Counts], list[str]]:
@@ -109,7 +121,8 @@ class CaseFiles:
 
     def counts(self, region: str) -> Counts:
         rows = {
-            name: its.iloc[self._lines[name].get(region, [])] for name, its in self._rows.items()
+            name: lines.iloc[self._lines[name].get(region, [])]
+            for name, lines in self._rows.items()
         }
         return self._counts(region, self.codes[region], rows)
 
@@ -117,29 +130,31 @@ class CaseFiles:
         for series in self._needed:
             if rows[series].empty:
                 raise UserError(f"there are no {series} for {region} in {self.files}")
-        rows = {name: its for name, its in rows.items() if not its.empty}
+        rows = {name: lines for name, lines in rows.items() if not lines.empty}
         first, last = (
             pick(
-                pick(its["day"].iloc[[its["day"].argmin(), its["day"].argmax()]])
-                for its in rows.values()
+                pick(lines["day"].iloc[[lines["day"].argmin(), lines["day"].argmax()]])
+                for lines in rows.values()
             )
             for pick in (min, max)
         )
         days = every_day(first, last)
         new, total, flaws = {}, {}, []
-        for series, its in rows.items():
-            new[series], total[series], found = _summed(its, days)
+        for series, lines in rows.items():
+            new[series], total[series], found = _summed(lines, days)
             flaws += found
         population = _population(region, code, rows[self._needed[0]])
         frames = (pd.DataFrame(new, days), pd.DataFrame(total, days))
-        return Counts(region, code, population, *frames, tuple(flaws))
+        return Counts(region, code, population, *frames, tuple(flaws), self.messages)
 
 
 def flaws_in_brief(everyone: Sequence[Counts]) -> list[str]:
     flawed = [counts for counts in everyone if counts.flaws]
     if len(flawed) < 2:
-        return [warning for counts in flawed for warning in counts.warnings()]
-    return [f"{len(flawed)} regions have gaps or falling totals, such as {flawed[0].warnings()[0]}"]
+        return [warning for counts in flawed for warning in counts.flaw_warnings()]
+    return [
+        f"{len(flawed)} regions have gaps or falling totals, such as {flawed[0].flaw_warnings()[0]}"
+    ]
 
 
 def _population(region: str, code: str | None, rows: pd.DataFrame) -> float | None:
@@ -163,7 +178,7 @@ def _summed(rows: pd.DataFrame, days: pd.Index) -> tuple[pd.Series, pd.Series, l
     repeated = pd.Series(place * len(days) + position).duplicated().to_numpy()
     if repeated.any():
         row = rows[repeated].iloc[0]
-        whose = f" for {' '.join([row['region'], row['part']]).strip()}" * bool(row["region"])
+        whose = f" for {row['region']} {row['part']}".rstrip() if row["region"] else ""
         raise UserError(
             f"{_cell(row, row['day_column'])}: {in_words(row['day'])} appears twice{whose}"
         )

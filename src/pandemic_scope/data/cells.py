@@ -4,22 +4,21 @@ import codecs
 import csv
 import gzip
 import io
-import logging
 import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pandemic_scope.data.hints import Hints
+from pandemic_scope.data.messages import Messages
+from pandemic_scope.data.sources import Upload as Upload
+from pandemic_scope.data.sources import name_of
 from pandemic_scope.errors import UserError
-
-log = logging.getLogger(__name__)
 
 MAX_BYTES = 500 * 2**20
 DELIMITERS = ",;\t|"
@@ -38,15 +37,9 @@ def _stray_bytes(error: Any) -> tuple[str, int]:
 codecs.register_error(_AS_WINDOWS_1252, _stray_bytes)
 
 
-@dataclass(frozen=True)
-class Upload:
-    """A file that is already in memory."""
-
-    name: str
-    content: bytes
-
-
-def readings(source: Path | Upload, hints: Hints) -> Iterator[tuple[str, Rows]]:
+def readings(
+    source: Path | Upload, hints: Hints, messages: Messages | None = None
+) -> Iterator[tuple[str, Rows]]:
     """Each way the file might split into cells, with the delimiter that it assumes.
 
     A workbook offers each of its sheets in turn.
@@ -58,7 +51,9 @@ def readings(source: Path | Upload, hints: Hints) -> Iterator[tuple[str, Rows]]:
     elif content.startswith((_XLSX, _XLS)):
         yield from ((",", rows) for rows in _sheets(path, content, hints.sheet))
     else:
-        content = _decode(path, content, hints.encoding).encode(errors="replace")
+        content = _decode(path, content, hints.encoding, messages or Messages()).encode(
+            errors="replace"
+        )
         for delimiter in DELIMITERS:
             yield delimiter, _text_rows(path, content, delimiter)
 
@@ -66,13 +61,6 @@ def readings(source: Path | Upload, hints: Hints) -> Iterator[tuple[str, Rows]]:
 def _check_size(path: Path, size: int) -> None:
     if size > MAX_BYTES:
         raise UserError(f"{path} is over the limit of {MAX_BYTES // 2**20} MB, unpacked")
-
-
-def name_of(source: Path | Upload | pd.DataFrame) -> Path:
-    """What messages call it."""
-    if isinstance(source, Upload):
-        return Path(source.name)
-    return source if isinstance(source, Path) else Path("the data frame")
 
 
 def _read_bytes(path: Path, source: Path | Upload) -> bytes:
@@ -92,7 +80,7 @@ def _read_bytes(path: Path, source: Path | Upload) -> bytes:
     return content
 
 
-def _decode(path: Path, content: bytes, named: str | None) -> str:
+def _decode(path: Path, content: bytes, named: str | None, messages: Messages) -> str:
     if named:
         try:
             return content.decode(named).lstrip("\ufeff")
@@ -113,7 +101,7 @@ def _decode(path: Path, content: bytes, named: str | None) -> str:
         text = content.decode("utf-8", errors=_AS_WINDOWS_1252)
         if "\0" not in text:
             advice = "name any other code page with --encoding"
-            log.warning("warning: %s is not UTF-8, and was read as Windows-1252: %s", path, advice)
+            messages.warn(f"{path} is not UTF-8, and was read as Windows-1252: {advice}")
     if "\0" in text:
         raise UserError(f"{path} is not a table: save it as CSV, TSV, Parquet or xlsx")
     return text.lstrip("\ufeff").rstrip("\x1a")

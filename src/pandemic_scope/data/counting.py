@@ -1,14 +1,10 @@
 """Tell daily counts from running totals, where a header does not."""
 
-import logging
-
 import pandas as pd
 
 from pandemic_scope.data.hints import Counting
 from pandemic_scope.data.table import Table, column_key
 from pandemic_scope.errors import UserError
-
-log = logging.getLogger(__name__)
 
 # A running total may fall on a few days, by correction. It takes weeks of rises to be sure of one.
 _FEW_FALLS = 0.05
@@ -32,11 +28,8 @@ def infer_counting(table: Table, rows: pd.DataFrame, values: pd.DataFrame) -> Co
     if is_uneven and (falls <= _FEW_FALLS * moves + 1).all():
         names = " and ".join(values)
         advice = "if they are not, give --counts daily"
-        log.info(
-            "note: %s: %s keep rising, so they were read as running totals; %s",
-            table.path,
-            names,
-            advice,
+        table.messages.note(
+            f"{table.path}: {names} keep rising, so they were read as running totals; {advice}"
         )
         return "cumulative"
     is_often = ((moves >= _WEEKS_OF_RISES) & (falls >= 0.25 * moves)).any()

@@ -74,7 +74,7 @@ def one_spelling(names: pd.Series, known: dict[str, str]) -> pd.Series:
     keeps.
     """
     first = {name: known.setdefault(name_key(name) or name, name) for name in names.unique()}
-    return names.replace({name: its for name, its in first.items() if name != its})
+    return names.replace({name: usual for name, usual in first.items() if name != usual})
 
 
 @cache
@@ -129,7 +129,7 @@ def find_place(wanted: str, code_by_name: Mapping[str, str | None], source: obje
     """The name under which a file lists a place that the user may have spelt another way."""
     key, code = name_key(wanted), country_code(wanted)
     matches = [name for name in code_by_name if name_key(name) == key] or [
-        name for name, its in code_by_name.items() if its and its in (code, wanted.upper())
+        name for name, own in code_by_name.items() if own and own in (code, wanted.upper())
     ]
     if not matches:
         hint = suggestion(wanted, code_by_name)

@@ -1,12 +1,13 @@
 """One region's counts, day by day, with everything that is wrong with them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import pandas as pd
 
 from pandemic_scope.data.country_names import every_country, known_countries
 from pandemic_scope.data.days import Day, after, in_words, parse_day
+from pandemic_scope.data.messages import Messages
 from pandemic_scope.errors import UserError
 
 _KINDS = {
@@ -38,10 +39,18 @@ class Counts:
     new: pd.DataFrame
     total: pd.DataFrame
     flaws: tuple[Flaw, ...] = ()
+    messages: Messages = field(default_factory=Messages)  # about the files as a whole
 
     @property
     def days(self) -> pd.Index:
         return self.total.index
+
+    def as_table(self) -> pd.DataFrame:
+        """A plain table, with a row for each day that has a count."""
+        table = self.new.add_prefix("new_").join(self.total.add_prefix("total_")).dropna(how="all")
+        table = table.reset_index()
+        table.insert(0, "region", self.region)
+        return table.assign(population=self.population) if self.population else table
 
     def until(self, last: Day) -> Self:
         flaws = tuple(flaw for flaw in self.flaws if flaw.day <= last)
@@ -85,7 +94,10 @@ class Counts:
         return replace(self, new=self.new.loc[days], total=self.total.loc[days], flaws=flaws)
 
     def warnings(self) -> list[str]:
-        """One sentence for each kind of flaw."""
+        """The reader's warnings about the files, then a sentence for each kind of flaw."""
+        return [*self.messages.warnings, *self.flaw_warnings()]
+
+    def flaw_warnings(self) -> list[str]:
         sentences = []
         for kind, wording in _KINDS.items():
             if flaws := [flaw for flaw in self.flaws if flaw.kind == kind]:

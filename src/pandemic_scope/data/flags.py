@@ -3,14 +3,13 @@
 import argparse
 import os
 from pathlib import Path
-from typing import Any
 
-from pandemic_scope.data.hints import Hints, named_values
+from pandemic_scope.data.hints import Hints, ReadOptions, named_values
 from pandemic_scope.errors import UserError
 
 
 def add_table_flags(parser: argparse.ArgumentParser, counts: bool = False) -> None:
-    add = parser.add_argument_group("reading tables (only where a file leaves doubt)").add_argument
+    add = parser.add_argument_group("reading tables (only where a file is ambiguous)").add_argument
     add(
         "--column",
         action="append",
@@ -26,13 +25,20 @@ def add_table_flags(parser: argparse.ArgumentParser, counts: bool = False) -> No
     add("--sheet", metavar="NAME", help="default: the first sheet that has the columns")
 
 
-def hints_of(arguments: argparse.Namespace) -> Hints:
-    same: dict[str, Any] = {
-        name: getattr(arguments, name) for name in ("date_order", "decimal", "encoding", "sheet")
-    }
-    return Hints(
-        getattr(arguments, "counts", None), named_values("--column", arguments.column), **same
+def options_of(arguments: argparse.Namespace) -> ReadOptions:
+    """The flags, to pass on to a function of the API."""
+    return ReadOptions(
+        counting=getattr(arguments, "counts", None),
+        columns=named_values("--column", arguments.column),
+        date_order=arguments.date_order,
+        decimal=arguments.decimal,
+        encoding=arguments.encoding,
+        sheet=arguments.sheet,
     )
+
+
+def hints_of(arguments: argparse.Namespace) -> Hints:
+    return Hints(**options_of(arguments))
 
 
 def paths_among(arguments: argparse.Namespace, items: list[str]) -> list[Path]:

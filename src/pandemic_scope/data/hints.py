@@ -1,13 +1,24 @@
-"""What a user can say about a file whose content leaves room for doubt."""
+"""What a user can say about a file whose content is ambiguous."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypedDict, get_args
 
 from pandemic_scope.errors import UserError
 
 Counting = Literal["daily", "cumulative"]
 DateOrder = Literal["ymd", "dmy", "mdy"]
+
+
+class ReadOptions(TypedDict, total=False):
+    """The reader's flags, as the keyword arguments of every API function that reads a table."""
+
+    counting: Counting | None
+    columns: Mapping[str, str]
+    date_order: DateOrder | None
+    decimal: Literal[".", ","] | None
+    encoding: str | None
+    sheet: str | None
 
 
 @dataclass(frozen=True)
@@ -20,6 +31,17 @@ class Hints:
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        choices = {
+            "counting": get_args(Counting),
+            "date_order": get_args(DateOrder),
+            "decimal": (".", ","),
+        }
+        for name, allowed in choices.items():
+            if getattr(self, name) not in (None, *allowed):
+                listed = " or ".join(map(repr, allowed))
+                raise UserError(f"{name} must be {listed}, not {getattr(self, name)!r}")
 
 
 def named_values(flag: str, items: Iterable[str]) -> dict[str, str]:

@@ -1,19 +1,18 @@
 """The Oxford COVID-19 Government Response Tracker's indices: a row for each place."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from pandemic_scope.data.days import every_day
 from pandemic_scope.data.hints import Hints
+from pandemic_scope.data.sources import Source
 from pandemic_scope.data.table import DATE_HEADERS, Layout, read_table
 
 _LAYOUT = Layout(["country_code", DATE_HEADERS], optional=["region_code", "city_code"])
 
 
-def read_stringency(path: Path, hints: Hints | None = None) -> pd.DataFrame:
+def read_stringency(source: Source, hints: Hints | None = None) -> pd.DataFrame:
     """Each country's national index, from 0 to 100: days by three-letter codes."""
-    table = read_table(path, _LAYOUT, hints=hints)
+    table = read_table(source, _LAYOUT, hints=hints)
     dates, codes = table.dated_columns(), table.cells["country_code"].str.upper()
     is_national = (table.cells.filter(["region_code", "city_code"]) == "").all(axis=1) & (
         codes != ""

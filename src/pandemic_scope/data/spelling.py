@@ -61,7 +61,7 @@ def date_readings(text: pd.Series, order: DateOrder | None = None) -> list[pd.Se
     named = text.where(parts[0].isna(), "").map(_named_date).astype("datetime64[s]")
     options = []
     for letters in [order] if order else get_args(DateOrder):
-        # A date that starts with a full year is in no doubt, whatever the order of the others.
+        # A date that starts with a full year is not ambiguous, whatever the order of the others.
         year, month, day = (
             parts[letters.index(letter)].where(parts[0] < 1000, parts[position])
             for position, letter in enumerate("ymd")
@@ -73,7 +73,7 @@ def date_readings(text: pd.Series, order: DateOrder | None = None) -> list[pd.Se
 
 
 def _named_date(text: str) -> pd.Timestamp:
-    """Dates such as ``3 March 2020`` and ``20200303``, whose order is not in doubt."""
+    """Dates such as ``3 March 2020`` and ``20200303``, whose order is not ambiguous."""
     if not _NAMED_DATE.search(text):
         return pd.NaT
     with warnings.catch_warnings(action="ignore"):

@@ -4,20 +4,20 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NoReturn, TypeAlias
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 
 from pandemic_scope.data import spelling
-from pandemic_scope.data.cells import Rows, Upload, frame_rows, name_of, readings
+from pandemic_scope.data.cells import Rows, frame_rows, readings
 from pandemic_scope.data.hints import Hints
+from pandemic_scope.data.messages import Messages
+from pandemic_scope.data.sources import Source as Source
+from pandemic_scope.data.sources import name_of, with_index_as_columns
 from pandemic_scope.errors import UserError, suggestion
-
-# A file, or a frame that is held to the same rules, with its header as line 1.
-Source: TypeAlias = Path | Upload | pd.DataFrame
 
 # These stand among a layout's columns for a header that is a run of dates, and for any header.
 DATE_HEADERS = "for each date"
@@ -54,6 +54,7 @@ class Table:
     delimiter: str
     headers: Mapping[str, str]  # each column's header as it was written
     hints: Hints | None = None  # None where the user has no flags to give
+    messages: Messages = field(default_factory=Messages)
 
     def first_of(self, names: Iterable[str]) -> str | None:
         """The first of these columns that the table has; one that the user mapped comes first."""
@@ -85,13 +86,13 @@ class Table:
         codes, spellings = pd.factorize(self.cells[list(columns)].to_numpy(object).ravel())
         text = pd.Series(spellings, dtype=str)
 
-        def spread(values: pd.Series) -> pd.DataFrame:
+        def as_grid(values: pd.Series) -> pd.DataFrame:
             grid = values.to_numpy()[codes].reshape(len(self.cells), len(columns))
             return pd.DataFrame(grid, self.cells.index, list(columns))
 
         def refuse(bad: pd.Series, problem: str) -> None:
-            column = spread(bad).any().idxmax()
-            self.refuse(column, spread(bad)[column], problem)
+            column = as_grid(bad).any().idxmax()
+            self.refuse(column, as_grid(bad)[column], problem)
 
         filled = ~spelling.is_missing(text) & ~text.str.lower().isin(missing)
         marks = (self.hints and self.hints.decimal) or ".,"
@@ -101,15 +102,15 @@ class Table:
             unread = min((read.isna() & filled for read in options), key=lambda bad: bad.sum())
             refuse(unread, "is not a number")
         if len(fitting) == 1 or fitting[0].equals(fitting[1]):
-            return spread(fitting[0])
+            return as_grid(fitting[0])
         whole = [
-            read for read in fitting if not (spread(read)[list(counts)] % 1 > 0).any(axis=None)
+            read for read in fitting if not (as_grid(read)[list(counts)] % 1 > 0).any(axis=None)
         ]
         if len(whole) != 1 and self.delimiter != ",":
             advice = "write it without a thousands separator, or with a fourth decimal"
             advice = "give the decimal mark with --decimal" if self.hints else advice
             refuse((fitting[0] != fitting[1]) & filled, f"could be thousands or decimals: {advice}")
-        return spread(whole[0] if len(whole) == 1 else fitting[0])
+        return as_grid(whole[0] if len(whole) == 1 else fitting[0])
 
     def dates(self, column: str) -> pd.Series:
         """The column as dates. Day and month are told apart by which order fits every row."""
@@ -146,13 +147,16 @@ def column_key(header: str) -> str:
     return re.sub(r"[\W_]+", "_", words.casefold()).strip("_")
 
 
-def read_table(source: Source, *layouts: Layout, hints: Hints | None = None) -> Table:
+def read_table(
+    source: Source, *layouts: Layout, hints: Hints | None = None, messages: Messages | None = None
+) -> Table:
     """Read a table whose header fits one of the ``layouts``, skipping any title above it."""
+    path = name_of(source)
+    messages = messages or Messages()
     if isinstance(source, pd.DataFrame):
-        rows = frame_rows(source.reset_index(drop=source.index.name is None))
-        path, ways = name_of(source), iter([(",", rows)])
+        ways = iter([(",", frame_rows(with_index_as_columns(source)))])
     else:
-        path, ways = name_of(source), readings(source, hints or Hints())
+        ways = readings(source, hints or Hints(), messages)
     mapped = _mapped_headers(layouts, hints)
     closest: tuple[int, int, list[str], list[str]] = (-len(mapped) - 1, 0, [], [])
     for delimiter, rows in ways:
@@ -163,7 +167,9 @@ def read_table(source: Source, *layouts: Layout, hints: Hints | None = None) -> 
                 header = _header(row, layout, mapped)
                 missing = _missing(row, below[0][1] if below else [], header, layout, mapped)
                 if not missing:
-                    return _table(path, row, header, itertools.chain(below, rows), delimiter, hints)
+                    body = itertools.chain(below, rows)
+                    table = _table(path, row, header, body, delimiter, hints)
+                    return replace(table, messages=messages)
                 found = len(layout.required) - len(missing)
                 if (found, -line) > closest[:2]:
                     closest = (found, -line, missing, row)
