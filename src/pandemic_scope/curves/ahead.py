@@ -6,7 +6,7 @@ from scipy.special import exprel
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.curves.likelihood import Flow, Posterior
 from pandemic_scope.curves.settings import FitSettings
-from pandemic_scope.forecasting.forecaster import WEEK
+from pandemic_scope.forecasting.history import WEEK
 
 
 def carry_on(

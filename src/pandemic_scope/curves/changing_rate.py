@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from pandemic_scope.core.arrays import Floats
-from pandemic_scope.forecasting.forecaster import WEEK
+from pandemic_scope.forecasting.history import WEEK
 
 # A weak prior against steps of exactly 0, which a short series suggests far too often.
 _DOUBT = 0.5

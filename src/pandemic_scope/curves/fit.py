@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.curves.ahead import carry_on
+from pandemic_scope.curves.forecasters import history_of
 from pandemic_scope.curves.likelihood import MIN_DAYS, fit_likelihood
 from pandemic_scope.curves.settings import FitSettings, Loss
 from pandemic_scope.curves.squares import RATES, fit_squares
@@ -16,7 +17,8 @@ from pandemic_scope.data.cases import WORLD
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import after, every_day
 from pandemic_scope.errors import UserError
-from pandemic_scope.forecasting.forecaster import WEEK, known_daily
+from pandemic_scope.forecasting.baselines import Flat
+from pandemic_scope.forecasting.history import WEEK
 from pandemic_scope.forecasting.quantiles import band, msle
 
 MASS = 0.9
@@ -90,11 +92,10 @@ def fit_sird(
     scores: dict[str, dict[str, float]] = {"sird": {}, "persistence": {}}
     for series in SERIES:
         true = counts.total[series].iloc[-held:]
-        last, daily = earlier.total[series].ffill().iloc[-1], known_daily(earlier, series)
+        last = earlier.total[series].ffill().iloc[-1]
+        daily = Flat(WEEK).points(history_of(earlier, [series]), 1).to_numpy()[-1, 0]
         scores["sird"][series] = msle(true, before.forecast[series]["median"].iloc[:held])
-        scores["persistence"][series] = msle(
-            true, last + daily[-WEEK:].mean() * np.arange(1, held + 1)
-        )
+        scores["persistence"][series] = msle(true, last + daily * np.arange(1, held + 1))
     if final.unidentified:
         warnings.append(
             f"these counts do not identify {' or '.join(final.unidentified)}: other values fit "

@@ -1,92 +1,88 @@
-"""The forecasters of the backtest, besides persistence and SINDy."""
+"""The models that ``pscope backtest`` holds against the baselines. Each takes one region."""
 
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import scipy
-from scipy.special import stdtrit
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.curves.ahead import carry_on
 from pandemic_scope.curves.likelihood import fit_likelihood
-from pandemic_scope.curves.settings import FitSettings, TrendSettings
+from pandemic_scope.curves.settings import FitSettings
 from pandemic_scope.curves.squares import fit_squares
 from pandemic_scope.data.counts import Counts
-from pandemic_scope.forecasting.forecaster import (
-    WEEK,
-    ForecastError,
-    OneSeries,
-    Predict,
-    known_daily,
-    with_past_errors,
-)
+from pandemic_scope.forecasting.forecaster import ForecastError
+from pandemic_scope.forecasting.history import History
 from pandemic_scope.forecasting.logistic import fit_logistic
 from pandemic_scope.forecasting.quantiles import HUB_LEVELS
 
 _PATHS = 2000
 
 
-def _population(history: Counts) -> float:
-    if history.population is None or history.population <= history.total.sum(axis=1).max():
+def history_of(counts: Counts, targets: Sequence[str]) -> History:
+    """A region's running totals, with each day's report beside them as ``new_cases`` and so on."""
+    columns = counts.total.join(counts.new.add_prefix("new_"))
+    return History(
+        {name: columns[name].to_frame(counts.region) for name in columns},
+        targets,
+        cumulative=True,
+        populations={counts.region: counts.population} if counts.population else {},
+    )
+
+
+def _counts_of(history: History) -> tuple[Counts, float]:
+    (region,) = history.places
+    columns = pd.DataFrame({name: frame[region] for name, frame in history.series.items()})
+    total = columns.filter(["cases", "deaths"])
+    population = history.populations.get(region, 0)
+    if population <= total.sum(axis=1).max():
         raise ForecastError("no population")
-    if "deaths" not in history.total:
+    if "deaths" not in total:
         raise ForecastError("no deaths")
-    return history.population
+    new = columns["new_" + total.columns].set_axis(total.columns, axis=1)
+    return Counts(region, None, population, new, total), population
 
 
 def _quantiles(added: Floats, horizons: Sequence[int]) -> Floats:
-    return np.quantile(added[:, np.array(horizons) - 1], HUB_LEVELS, axis=0).T
+    """From paths of the count added by each day."""
+    return np.quantile(added[:, np.array(horizons) - 1], HUB_LEVELS, axis=0).T[None]
 
 
 @dataclass(frozen=True)
-class Logistic(OneSeries):
+class Logistic:
     window: int
 
-    def predict(self, daily: Floats, horizons: Sequence[int], rng: np.random.Generator) -> Floats:
-        total = daily[-self.window :].cumsum()
-        ahead = fit_logistic(total)(len(total) - 1.0 + np.array([0, *horizons]))
-        return with_past_errors(ahead[1:] - ahead[0], daily, horizons)
+    def __call__(self, history: History, horizons: Sequence[int], rng: object) -> Floats:
+        total = history.values.to_numpy()[-self.window :, 0].cumsum()
+        curve = fit_logistic(total)(len(total) - 1.0 + np.array([0, *horizons]))
+        return curve[None, 1:] - curve[0]
 
 
 @dataclass(frozen=True)
-class Trend(OneSeries):
-    """Last week's count, times a damped share of its recent week-on-week growth."""
-
-    settings: TrendSettings
-
-    def predict(self, daily: Floats, horizons: Sequence[int], rng: np.random.Generator) -> Floats:
-        days = np.pad(daily, (5 * WEEK, 0))[-5 * WEEK :].reshape(5, WEEK)
-        weeks, ends = days.sum(axis=1) + 1, days[:, -3:].sum(axis=1) + 1
-        growth, latest = (np.diff(np.log(counts)).clip(-1.5, 1.5) for counts in (weeks, ends))
-        expected = (
-            np.dot(self.settings.weights, [latest[-1], growth[-1], growth[-2]]) + self.settings.pull
-        )
-        floor, share = self.settings.spread
-        sd = np.sqrt(floor**2 + share**2 * np.mean(np.diff(growth) ** 2) + 2 / weeks[-1])
-        span = np.array(horizons)[:, None] / WEEK
-        change = np.sqrt(span) * (expected + sd * stdtrit(5, HUB_LEVELS))
-        return np.maximum(weeks[-1] * np.exp(change) - 1, 0) * span
-
-
-@dataclass(frozen=True)
-class Arima(OneSeries):
+class Arima:
     """On the square root of the daily counts, which evens out their variance."""
 
     order: tuple[int, int, int]
     window: int
 
-    def predict(self, daily: Floats, horizons: Sequence[int], rng: np.random.Generator) -> Floats:
+    def __call__(
+        self, history: History, horizons: Sequence[int], rng: np.random.Generator
+    ) -> Floats:
         from statsmodels.tsa.arima.model import ARIMA
 
-        roots, days = np.sqrt(daily[-self.window :]), max(horizons)
+        daily = history.values.to_numpy()[-self.window :, 0]
+        roots = np.sqrt(daily)
+        days = max(horizons)
         if not np.ptp(roots):
-            return np.outer(horizons, np.full(len(HUB_LEVELS), daily[-1]))
+            return np.outer(horizons, np.full(len(HUB_LEVELS), daily[-1]))[None]
         try:
             with warnings.catch_warnings(action="ignore"):
                 fit = ARIMA(roots, order=self.order, concentrate_scale=True).fit(cov_type="none")
-                mean, response = fit.forecast(days), fit.impulse_responses(days)[:days]
+                mean = fit.forecast(days)
+                response = fit.impulse_responses(days)[:days]
         except (ValueError, IndexError, np.linalg.LinAlgError) as error:
             raise ForecastError("no fit") from error
         shocks = rng.standard_normal((_PATHS, days)) * np.sqrt(fit.scale)
@@ -98,27 +94,24 @@ class Arima(OneSeries):
 class Sird:
     settings: FitSettings
 
-    def fit(self, history: Counts, rng: np.random.Generator) -> Predict:
-        posterior = fit_likelihood(history, _population(history), self.settings, rng)
-
-        def predict(series: str, horizons: Sequence[int]) -> Floats:
+    def __call__(
+        self, history: History, horizons: Sequence[int], rng: np.random.Generator
+    ) -> dict[str, Floats]:
+        posterior = fit_likelihood(*_counts_of(history), self.settings, rng)
+        quantiles = {}
+        for series in history.targets:
             paths = carry_on(posterior, max(horizons), self.settings, rng)[series]
-            return _quantiles(paths - posterior.last[series], horizons)
+            quantiles[series] = _quantiles(paths - posterior.last[series], horizons)
+        return quantiles
 
-        return predict
 
-
-class SirdSquares:
-    """The recipe's curve. Its own rise is added to the last count, which spares it its offset."""
-
-    def fit(self, history: Counts, rng: np.random.Generator) -> Predict:
-        population, total = _population(history), history.from_first_case().total
-        rates = fit_squares(total, population, {})
-
-        def predict(series: str, horizons: Sequence[int]) -> Floats:
-            course = rates.course(len(total) + max(horizons))[series][len(total) - 1 :]
-            return with_past_errors(
-                course[list(horizons)] - course[0], known_daily(history, series), horizons
-            )
-
-        return predict
+def sird_squares(history: History, horizons: Sequence[int], rng: object) -> dict[str, Floats]:
+    """The least-squares curve's own rise after the origin, which spares it its offset there."""
+    counts, population = _counts_of(history)
+    total = counts.from_first_case().total
+    course = fit_squares(total, population, {}).course(len(total) + max(horizons))
+    origin = len(total) - 1
+    return {
+        series: course[series][None, origin + np.array(horizons)] - course[series][origin]
+        for series in history.targets
+    }

@@ -19,7 +19,7 @@ from pandemic_scope.core.arrays import Floats
 from pandemic_scope.curves.changing_rate import ChangingRate, fit_changing_rate
 from pandemic_scope.curves.settings import FitSettings
 from pandemic_scope.data.counts import Counts
-from pandemic_scope.forecasting.forecaster import WEEK
+from pandemic_scope.forecasting.history import WEEK
 
 MIN_DAYS = 7
 _GRID = 9

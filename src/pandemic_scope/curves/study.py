@@ -4,14 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from pandemic_scope.core.engine import run_all
 from pandemic_scope.core.reports.report import Report
 from pandemic_scope.curves import forecasters
 from pandemic_scope.curves.config import CurvesConfig
 from pandemic_scope.curves.fit import fit_sird
-from pandemic_scope.curves.reports.backtest import backtest_report
+from pandemic_scope.curves.reports.backtest import BASELINE, backtest_report
 from pandemic_scope.curves.reports.fit import fit_report
 from pandemic_scope.curves.settings import BacktestSettings, Loss
 from pandemic_scope.data.cases import CaseFiles, flaws_in_brief
@@ -20,8 +17,10 @@ from pandemic_scope.data.days import Day, after, between, parse_day
 from pandemic_scope.data.hints import Hints
 from pandemic_scope.equations.forecaster import Sindy
 from pandemic_scope.errors import UserError
-from pandemic_scope.forecasting.backtest import BASELINE, Backtest
-from pandemic_scope.forecasting.forecaster import WEEK, Forecaster
+from pandemic_scope.forecasting.backtest import Backtest
+from pandemic_scope.forecasting.baselines import Flat, TunedTrend
+from pandemic_scope.forecasting.forecaster import Forecaster
+from pandemic_scope.forecasting.history import WEEK
 from pandemic_scope.studies.checks import case_suites
 from pandemic_scope.studies.study import Inputs, Study
 
@@ -79,14 +78,15 @@ def backtest(
     members = [name for name in settings.ensemble if name in (BASELINE, *settings.methods)]
     job = Backtest(
         _forecasters(config),
-        members if len(members) > 1 else [],
-        series,
         sorted(set(settings.horizons)),
+        members if len(members) > 1 else [],
         config.seed,
     )
     is_small = sum(len(its) for _, its in tasks) < _WORTH_PROCESSES
     engine = config.engine.model_copy(update={"threads": 1}) if is_small else config.engine
-    forecasts = pd.concat(run_all(engine, job.run, tasks, "Backtesting"), ignore_index=True)
+    forecasts = job.run(
+        [(forecasters.history_of(counts, series), its) for counts, its in tasks], engine
+    )
     if not (forecasts["true"] >= 0).any():
         raise UserError(
             "no forecast can be scored: the counts after each origin are missing or fall"
@@ -103,13 +103,14 @@ def _forecasters(config: CurvesConfig) -> dict[str, Forecaster]:
     settings, window = config.backtest, config.backtest.window_days
     known: dict[str, Forecaster] = {
         "logistic": forecasters.Logistic(window),
-        "trend": forecasters.Trend(settings.trend),
+        "trend": TunedTrend(**settings.trend.model_dump()),
         "arima": forecasters.Arima(settings.arima_order, window),
         "sird": forecasters.Sird(config.fit.model_copy(update={"window_days": window})),
-        "sird_squares": forecasters.SirdSquares(),
+        "sird_squares": forecasters.sird_squares,
         "sindy": Sindy(**settings.sindy.model_dump(), window=window),
     }
-    return {name: known[name] for name in settings.methods}
+    persistence = Flat(WEEK, scale="sqrt", past_errors=4 * WEEK)
+    return {BASELINE: persistence, **{name: known[name] for name in settings.methods}}
 
 
 def _origins(

@@ -14,7 +14,7 @@ from pandemic_scope.equations.library import Library
 from pandemic_scope.equations.settings import Candidates, DiscoverSettings
 from pandemic_scope.equations.sweep import Discovery, discover
 from pandemic_scope.errors import UserError
-from pandemic_scope.forecasting.forecaster import WEEK
+from pandemic_scope.forecasting.history import WEEK
 from pandemic_scope.forecasting.logistic import fit_logistic
 
 STATE = "x"

@@ -9,18 +9,19 @@ from pandemic_scope.core.arrays import Floats
 from pandemic_scope.equations.equations import Equations, Regression, Run
 from pandemic_scope.equations.library import Library
 from pandemic_scope.equations.settings import Candidates
-from pandemic_scope.forecasting.forecaster import ForecastError, OneSeries, with_past_errors
+from pandemic_scope.forecasting.forecaster import ForecastError
+from pandemic_scope.forecasting.history import History
 
 
 @dataclass(frozen=True)
-class Sindy(OneSeries):
+class Sindy:
     degree: int
     lags: int
     cutoff: float
     window: int
 
-    def predict(self, daily: Floats, horizons: Sequence[int], rng: np.random.Generator) -> Floats:
-        total = daily.cumsum()[-self.window :]
+    def __call__(self, history: History, horizons: Sequence[int], rng: object) -> Floats:
+        total = history.values.to_numpy()[:, 0].cumsum()[-self.window :]
         scale, n, ahead = max(total[-1], 1), len(total), max(horizons)
         states = np.pad(total / scale, (0, ahead))[:, None]
         run = Run(np.arange(n + ahead, dtype=float), states, np.empty((n + ahead, 0)))
@@ -33,4 +34,4 @@ class Sindy(OneSeries):
         path = Equations(library, coefficients).simulate(run, n - 1)[:, 0] * scale
         if np.isnan(path).any():
             raise ForecastError("diverged")
-        return with_past_errors(path[list(horizons)] - path[0], daily, horizons)
+        return path[None, list(horizons)] - path[0]

@@ -1,134 +1,141 @@
-"""Forecast from rolling origins, and score every method on the same cases."""
+"""The one backtest: cut the data at each origin, and run every method on what is left."""
 
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pandemic_scope.core.arrays import Floats
-from pandemic_scope.data.counts import Counts
-from pandemic_scope.data.days import Day, after, label
-from pandemic_scope.forecasting.forecaster import Forecaster, ForecastError, Persistence
-from pandemic_scope.forecasting.quantiles import (
-    HUB_LEVELS,
-    at_level,
-    central_interval,
-    covers,
-    weighted_interval_score,
-)
+from pandemic_scope.core.engine import EngineSettings, run_all
+from pandemic_scope.data.days import Day, label
+from pandemic_scope.errors import UserError
+from pandemic_scope.forecasting.baselines import Baseline, Flat
+from pandemic_scope.forecasting.forecaster import Forecaster, ForecastError
+from pandemic_scope.forecasting.history import History
+from pandemic_scope.forecasting.quantiles import HUB_LEVELS, at_level
 
-BASELINE, ENSEMBLE = "persistence", "ensemble"
+ENSEMBLE = "ensemble"
 CASE = ["region", "origin", "series", "horizon"]
 QUANTILES = [f"q{level:g}" for level in HUB_LEVELS]
+_IN_THIS_PROCESS = EngineSettings(name="local", threads=1)
+_MORE_THAN_ANY_POPULATION = 1e10
 
 
 @dataclass(frozen=True)
 class Backtest:
-    forecasters: Mapping[str, Forecaster]  # besides persistence, which always runs
-    members: Sequence[str]  # the ensemble is the median of their quantiles
-    series: Sequence[str]
+    """The first forecaster is the baseline.
+
+    A method that fails is given the baseline's forecast, so that failing cannot flatter it. A place
+    that the baseline cannot forecast is left out for all.
+    """
+
+    forecasters: Mapping[str, Forecaster]
     horizons: Sequence[int]
-    seed: int
+    ensemble: Sequence[str] = ()  # the methods whose quantiles' median is a further method
+    seed: int = 0
 
-    def run(self, counts: Counts, origins: Sequence[Day]) -> pd.DataFrame:
-        """A row for each case and method: ``true``, ``failure`` and the quantiles.
+    def run(
+        self,
+        data: Sequence[tuple[History, Sequence[Day]]],
+        engine: EngineSettings = _IN_THIS_PROCESS,
+    ) -> pd.DataFrame:
+        """Forecast each history from each of its origins, and add what happened, as ``true``."""
+        cuts = [(whole, whole.until(origin)) for whole, origins in data for origin in origins]
+        forecasts = run_all(engine, self.forecast, [(cut,) for _, cut in cuts], "Backtesting")
+        scored = [
+            self.with_outcomes(made, whole, cut.origin)
+            for made, (whole, cut) in zip(forecasts, cuts, strict=True)
+        ]
+        return pd.concat(scored, ignore_index=True)
 
-        A method that fails is given persistence's forecast, so that failing cannot flatter it.
-        """
-        rows = []
-        for origin in origins:
-            later = counts.total.reindex([after(origin, days) for days in self.horizons])
-            added = later - counts.total.loc[origin]
-            for (series, method), (quantiles, failure) in self._forecasts(
-                counts.until(origin)
-            ).items():
-                rows += [
-                    [counts.region, origin, series, days, method, true, failure, *values]
-                    for days, true, values in zip(
-                        self.horizons, added[series], quantiles, strict=True
-                    )
-                ]
-        return pd.DataFrame(rows, columns=[*CASE, "method", "true", "failure", *QUANTILES])
+    def forecast(self, history: History) -> pd.DataFrame:
+        """From one origin: a row for each method and ``CASE``, with ``failure`` and quantiles."""
+        quantiles, failures = {}, {}
+        for method in self.forecasters:
+            quantiles[method], failures[method] = self._attempt(method, history)
+        baseline = next(iter(quantiles.values()))
+        limits = _populations(history)[:, None, None]
+        for method, made in quantiles.items():
+            has_failed = (failures[method] != "")[..., None, None]
+            quantiles[method] = np.clip(np.where(has_failed, baseline, made), 0, limits)
+        if self.ensemble:
+            quantiles[ENSEMBLE] = np.median([quantiles[name] for name in self.ensemble], axis=0)
+            failures[ENSEMBLE] = np.full(baseline.shape[:2], "", object)
 
-    def _forecasts(self, history: Counts) -> dict[tuple[str, str], tuple[Floats, str]]:
-        stream = zlib.crc32(f"{history.region} {label(history.days[-1])}".encode())
-        found: dict[tuple[str, str], tuple[Floats, str]] = {}
-        for method, forecaster in {BASELINE: Persistence(), **self.forecasters}.items():
-            rng, predict = np.random.default_rng([self.seed, stream]), None
-            for series in self.series:
-                try:
-                    predict = predict or forecaster.fit(history, rng)
-                    quantiles = predict(series, self.horizons)
-                    if method != BASELINE and _has_diverged(quantiles, history.population):
-                        raise ForecastError("diverged")
-                    found[series, method] = np.clip(quantiles, 0, history.population), ""
-                except ForecastError as error:
-                    found[series, method] = found[series, BASELINE][0], str(error)
-        for series in self.series if self.members else []:
-            members = [found[series, name][0] for name in self.members]
-            found[series, ENSEMBLE] = np.median(members, axis=0), ""
-        return found
-
-
-def _has_diverged(quantiles: Floats, population: float | None) -> bool:
-    median = at_level(quantiles, HUB_LEVELS, 0.5)
-    return not np.isfinite(quantiles).all() or bool((median > (population or 1e10)).any())
-
-
-def score_cases(forecasts: pd.DataFrame) -> pd.DataFrame:
-    """Each forecast's scores, leaving out the cases whose truth is unknown or below zero."""
-    scored = forecasts[forecasts["true"] >= 0]
-    true, quantiles = scored["true"].to_numpy(float), scored[QUANTILES].to_numpy(float)
-    median = at_level(quantiles, HUB_LEVELS, 0.5)
-    return scored[[*CASE, "method", "true", "failure"]].assign(
-        median=median,
-        mae=np.abs(median - true),
-        msle=(np.log1p(median) - np.log1p(true)) ** 2,
-        wis=weighted_interval_score(true, quantiles, HUB_LEVELS),
-        log_wis=weighted_interval_score(np.log1p(true), np.log1p(quantiles), HUB_LEVELS),
-        coverage_50=covers(true, *central_interval(quantiles, HUB_LEVELS, 0.5)),
-        coverage_90=covers(true, *central_interval(quantiles, HUB_LEVELS, 0.9)),
-    )
-
-
-def summarise(scores: pd.DataFrame) -> pd.DataFrame:
-    """A row for each method. Skill is the share of persistence's WIS that it saves."""
-    by_method = scores.groupby("method", sort=False)
-    means = ["mae", "msle", "wis", "log_wis", "coverage_50", "coverage_90"]
-    summary = by_method[means].mean()
-    for name, score in (("skill", "wis"), ("log_skill", "log_wis")):
-        summary[name] = 1 - summary[score] / summary.at[BASELINE, score]
-    wis = scores.pivot(index=CASE, columns="method", values="wis")
-    is_best = wis.eq(wis.min(axis=1), axis=0)
-    summary["wins"] = is_best.div(is_best.sum(axis=1), axis=0).mean()  # a tie is shared
-    summary["failures"] = by_method["failure"].agg(lambda reasons: (reasons != "").sum())
-    return summary.assign(forecasts=by_method.size())
-
-
-def head_to_head(scores: pd.DataFrame) -> pd.DataFrame:
-    """The share of cases in which the row's method has a smaller error than the column's."""
-    errors = scores.pivot(index=CASE, columns="method", values="mae")[scores["method"].unique()]
-    return pd.DataFrame({rival: errors.lt(errors[rival], axis=0).mean() for rival in errors})
-
-
-def hubverse_table(forecasts: pd.DataFrame, codes: Mapping[str, str | None]) -> pd.DataFrame:
-    """The forecasts as a hubverse model-output table, without those that failed."""
-    made = forecasts[forecasts["failure"] == ""]
-    pairs = list(zip(made["origin"], made["horizon"], strict=True))
-    tasks = pd.DataFrame(
-        {
-            "model_id": "pscope-" + made["method"],
-            "reference_date": [label(origin) for origin, _ in pairs],
-            "target": "inc " + made["series"] + " since reference date",
-            "horizon": made["horizon"],
-            "location": [codes.get(region) or region for region in made["region"]],
-            "target_end_date": [label(after(origin, days)) for origin, days in pairs],
+        shape = (len(quantiles), *baseline.shape[:3])
+        method_at, series_at, place_at, horizon_at = np.indices(shape).reshape(4, -1)
+        labels = {
+            "region": history.places[place_at],
+            "origin": history.origin,
+            "series": np.array(history.targets, object)[series_at],
+            "horizon": np.array(self.horizons)[horizon_at],
+            "method": np.array(list(quantiles), object)[method_at],
+            "failure": np.stack(list(failures.values()))[method_at, series_at, place_at],
         }
-    )
-    return tasks.loc[tasks.index.repeat(len(HUB_LEVELS))].assign(
-        output_type="quantile",
-        output_type_id=np.tile(HUB_LEVELS, len(tasks)),
-        value=made[QUANTILES].to_numpy(float).ravel().round(2),
-    )
+        values = np.stack(list(quantiles.values())).reshape(-1, len(HUB_LEVELS))
+        table = pd.DataFrame(labels | dict(zip(QUANTILES, values.T, strict=True)))
+        return table[np.isfinite(baseline).all(axis=-1)[series_at, place_at, horizon_at]]
+
+    def with_outcomes(self, forecasts: pd.DataFrame, data: History, origin: Day) -> pd.DataFrame:
+        """One origin's forecasts with a column ``true``, which is NaN where it is not known."""
+        true = np.full(len(forecasts), np.nan)
+        for series in data.targets:
+            rows = (forecasts["series"] == series).to_numpy()
+            outcome = data.outcome(series, origin, self.horizons)
+            by_row = outcome.reindex(columns=forecasts["region"][rows]).to_numpy(float)
+            horizon_at = outcome.index.get_indexer(pd.Index(forecasts["horizon"][rows]))
+            true[rows] = by_row[horizon_at, np.arange(rows.sum())]
+        return forecasts.assign(true=true)[[*CASE, "method", "true", "failure", *QUANTILES]]
+
+    def _attempt(self, method: str, history: History) -> tuple[Floats, np.ndarray]:
+        """A method's quantiles by series and place, and its reason wherever it failed."""
+        stream = " ".join([*map(str, history.places), str(label(history.origin))])
+        rng = np.random.default_rng([self.seed, zlib.crc32(stream.encode())])
+        shape = (len(history.targets), len(history.places))
+        quantiles = np.full((*shape, len(self.horizons), len(HUB_LEVELS)), np.nan)
+        failures = np.full(shape, "", object)
+        answers: dict[str, ArrayLike] = {}
+        for n, series in enumerate(history.targets):
+            # Each method gets frames of its own, so that one that edits them harms no other.
+            frames = {name: frame.copy() for name, frame in history.series.items()}
+            asked = replace(history, series=frames, targets=history.targets[n:])
+            try:
+                if series not in answers:
+                    answer = self.forecasters[method](asked, self.horizons, rng)
+                    answers |= answer if isinstance(answer, Mapping) else {series: answer}
+                if series not in answers:
+                    raise ForecastError("no forecast")
+            except ForecastError as error:
+                failures[n] = str(error) or "no forecast"
+                continue
+            quantiles[n] = self._quantiles(
+                method, answers[series], replace(history, targets=[series])
+            )
+            limits = np.minimum(_populations(history), _MORE_THAN_ANY_POPULATION)
+            too_high = at_level(quantiles[n], HUB_LEVELS, 0.5).max(axis=1) > limits
+            failures[n, too_high | ~np.isfinite(quantiles[n]).all(axis=(1, 2))] = "diverged"
+            failures[n, np.isnan(quantiles[n]).all(axis=2).any(axis=1)] = "no forecast"
+        return quantiles, failures
+
+    def _quantiles(self, method: str, answer: ArrayLike, history: History) -> Floats:
+        if isinstance(answer, pd.DataFrame) and set(answer.index) == set(history.places):
+            answer = answer.loc[history.places]
+        values = np.asarray(answer, float)
+        points = (len(history.places), len(self.horizons))
+        if values.shape == (*points, len(HUB_LEVELS)):
+            return np.sort(values, axis=-1)
+        if values.shape != points:
+            raise UserError(
+                f"the forecaster {method!r} gave an array of shape {values.shape}. Give places by"
+                f" horizons, {points}, or those by quantiles, {(*points, len(HUB_LEVELS))}"
+            )
+        baseline = next(iter(self.forecasters.values()))
+        rule = baseline if isinstance(baseline, Baseline) else Flat()
+        return rule.spread(values, history, self.horizons)
+
+
+def _populations(history: History) -> Floats:
+    return np.array([history.populations.get(place, np.inf) for place in history.places])

@@ -9,6 +9,17 @@ from pandemic_scope.core.arrays import Floats
 HUB_LEVELS = np.round([0.01, 0.025, *np.arange(0.05, 0.96, 0.05), 0.975, 0.99], 3)
 
 
+def known_quantiles(draws: Floats) -> Floats:
+    """Each column's ``HUB_LEVELS`` without its NaNs: ``np.nanquantile``, minus its slow loop."""
+    ordered = np.sort(draws, axis=0).T  # NaN sorts last
+    last = np.maximum((~np.isnan(ordered)).sum(axis=1, keepdims=True) - 1, 0)
+    position = last * HUB_LEVELS
+    below = position.astype(int)
+    low = np.take_along_axis(ordered, below, axis=1)
+    high = np.take_along_axis(ordered, np.minimum(below + 1, last), axis=1)
+    return low + (high - low) * (position - below)
+
+
 def at_level(quantiles: Floats, levels: Floats, level: float) -> Floats:
     return quantiles[..., int(np.flatnonzero(np.isclose(levels, level))[0])]
 

@@ -8,10 +8,13 @@ from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report
-from pandemic_scope.data.days import in_words
-from pandemic_scope.forecasting import backtest
+from pandemic_scope.data.days import after, in_words, label
+from pandemic_scope.forecasting.backtest import QUANTILES
 from pandemic_scope.forecasting.halves import half_of
+from pandemic_scope.forecasting.quantiles import HUB_LEVELS
+from pandemic_scope.forecasting.scores import head_to_head, score_cases, summarise
 
+BASELINE = "persistence"
 REVISED = (
     "published histories, JHU's among them, were revised after the fact, so these forecasts saw "
     "cleaner data than anyone had at the time"
@@ -23,17 +26,15 @@ _FEW_REGIONS = 10
 def backtest_report(
     forecasts: pd.DataFrame, codes: Mapping[str, str | None], warnings: list[str]
 ) -> Report:
-    everything = backtest.score_cases(forecasts)
+    everything = score_cases(forecasts)
     half = everything["region"].map(half_of)
     is_split = everything.loc[half == "scored", "region"].nunique() >= _FEW_REGIONS
     scores = everything[half == "scored"] if is_split else everything
     origins, regions = sorted(scores["origin"].unique()), sorted(scores["region"].unique())
-    by_series = {
-        series: backtest.summarise(rows) for series, rows in scores.groupby("series", sort=False)
-    }
+    by_series = {series: summarise(rows) for series, rows in scores.groupby("series", sort=False)}
     headline = next(iter(by_series))
     first = scores[scores["series"] == headline]
-    by_horizon = {days: backtest.summarise(rows) for days, rows in first.groupby("horizon")}
+    by_horizon = {days: summarise(rows) for days, rows in first.groupby("horizon")}
 
     report = Report(
         f"Backtest: {len(regions)} region(s), {len(origins)} origin(s) from {in_words(origins[0])}"
@@ -94,14 +95,14 @@ def backtest_report(
             f"{headline.capitalize()} at {days} days: the share of cases in which the row's median"
             " is closer than the column's."
         )
-        report.table(caption, backtest.head_to_head(rows).round(2), detail=True)
+        report.table(caption, head_to_head(rows).round(2), detail=True)
     failed = scores[scores["failure"] != ""].groupby(["method", "series", "failure"]).size()
     if len(failed):
         report.table("Failures:", failed.to_frame("forecasts"), detail=True)
     if is_split and len(
         tuning := everything[(half == "tuning") & (everything["series"] == headline)]
     ):
-        table = backtest.summarise(tuning)
+        table = summarise(tuning)
         report.summary["tuning_half"] = table.to_dict("index")
         report.table(
             f"{headline.capitalize()} in the other half, on which the settings were chosen:",
@@ -109,8 +110,29 @@ def backtest_report(
             detail=True,
         )
     report.files["scores.csv"] = everything.assign(half=half).reset_index(drop=True)
-    report.files["forecasts.csv"] = backtest.hubverse_table(forecasts, codes)
+    report.files["forecasts.csv"] = hubverse_table(forecasts, codes)
     return report
+
+
+def hubverse_table(forecasts: pd.DataFrame, codes: Mapping[str, str | None]) -> pd.DataFrame:
+    """The forecasts as a hubverse model-output table, without those that failed."""
+    made = forecasts[forecasts["failure"] == ""]
+    pairs = list(zip(made["origin"], made["horizon"], strict=True))
+    tasks = pd.DataFrame(
+        {
+            "model_id": "pscope-" + made["method"],
+            "reference_date": [label(origin) for origin, _ in pairs],
+            "target": "inc " + made["series"] + " since reference date",
+            "horizon": made["horizon"],
+            "location": [codes.get(region) or region for region in made["region"]],
+            "target_end_date": [label(after(origin, days)) for origin, days in pairs],
+        }
+    )
+    return tasks.loc[tasks.index.repeat(len(HUB_LEVELS))].assign(
+        output_type="quantile",
+        output_type_id=np.tile(HUB_LEVELS, len(tasks)),
+        value=made[QUANTILES].to_numpy(float).ravel().round(2),
+    )
 
 
 def _skill_figure(by_horizon: Mapping[int, pd.DataFrame]) -> Figure:
@@ -148,7 +170,7 @@ def _examples_figure(forecasts: pd.DataFrame, scores: pd.DataFrame, best: str) -
         & (forecasts["horizon"] == scores["horizon"].max())
     ]
     for panel, region in zip(axes, regions, strict=True):
-        for method, colour in {backtest.BASELINE: style.GREY, best: style.BLUE}.items():
+        for method, colour in {BASELINE: style.GREY, best: style.BLUE}.items():
             rows = chosen[(chosen["region"] == region) & (chosen["method"] == method)]
             band = {"lower": rows["q0.05"], "median": rows["q0.5"], "upper": rows["q0.95"]}
             style.draw_band(panel, rows["origin"], band, colour, method)

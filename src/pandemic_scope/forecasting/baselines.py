@@ -1,0 +1,161 @@
+"""The simple forecasters that every model is held against. Each takes all places at once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from pandemic_scope.core.arrays import Floats
+from pandemic_scope.forecasting.history import WEEK, History
+from pandemic_scope.forecasting.quantiles import HUB_LEVELS, known_quantiles
+
+Scale = Literal["log", "sqrt"]
+_SCALES: dict[Scale, tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]] = {
+    "log": (np.log1p, np.expm1),
+    "sqrt": (np.sqrt, np.square),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Baseline(ABC):
+    """A rule for a point forecast, spread by that rule's own past errors, taken with both signs."""
+
+    scale: Scale = "log"  # on which errors are measured
+    past_errors: int = 56  # how many of the newest are used
+
+    @abstractmethod
+    def points(self, history: History, horizon: int) -> pd.DataFrame:
+        """The forecast that the rule gives from each row as origin, for each place."""
+
+    def __call__(
+        self, history: History, horizons: Sequence[int], rng: np.random.Generator | None = None
+    ) -> Floats:
+        points = [self.points(history, horizon).ffill().iloc[-1] for horizon in horizons]
+        return self.spread(np.column_stack(points), history, horizons)
+
+    def spread(self, points: Floats, history: History, horizons: Sequence[int]) -> Floats:
+        """Quantiles round any points, which are by place and horizon."""
+        to_scale, from_scale = _SCALES[self.scale]
+        spreads = []
+        for horizon in horizons:
+            true = _outcomes(history, horizon).clip(lower=0).to_numpy()
+            forecast = self.points(history, horizon).shift(horizon).clip(lower=0).to_numpy()
+            errors = (to_scale(true) - to_scale(forecast))[::-1]
+            errors[np.cumsum(~np.isnan(errors), axis=0) > self.past_errors] = np.nan
+            spreads.append(np.nan_to_num(known_quantiles(np.vstack([errors, -errors]))))
+        centres = to_scale(np.maximum(points, 0))[..., None]
+        return from_scale(np.maximum(centres + np.stack(spreads, axis=1), 0))
+
+
+@dataclass(frozen=True)
+class Flat(Baseline):
+    """Persistence: the mean of the last ``window`` steps goes on."""
+
+    window: int = 1
+
+    def points(self, history: History, horizon: int) -> pd.DataFrame:
+        level = _level(history, self.window)
+        return level * horizon if history.cumulative else level
+
+
+@dataclass(frozen=True)
+class Trend(Baseline):
+    """The mean of the last ``window`` steps grows as it did over the last ``span`` steps."""
+
+    window: int = 1
+    span: int = 2
+    damping: float = 1.0  # the share of the growth that is left after each step
+
+    def points(self, history: History, horizon: int) -> pd.DataFrame:
+        level = _level(history, self.window).clip(lower=0).transform(np.log1p)
+        growth = (level.diff(self.span) / self.span).fillna(0)
+        # A window's mean stands for its middle, which is already in the past.
+        reach = (self.window - 1) / 2 + np.cumsum(self.damping ** np.arange(1, horizon + 1))
+        steps = reach if history.cumulative else reach[-1:]
+        path = [np.expm1(level.to_numpy() + growth.to_numpy() * step) for step in steps]
+        return pd.DataFrame(np.maximum(path, 0).sum(axis=0), level.index, level.columns)
+
+
+@dataclass(frozen=True)
+class DampedTrend(Trend):
+    """A trend whose growth fades."""
+
+    damping: float = 0.7
+
+
+@dataclass(frozen=True)
+class TunedTrend:
+    """For daily running totals: last week's count, times a tuned share of its recent growth."""
+
+    weights: tuple[float, float, float]  # on the growth of three days, last week and the one before
+    pull: float
+    spread: tuple[float, float]  # a floor, and a share of how much the growth has been changing
+
+    def __call__(
+        self, history: History, horizons: Sequence[int], rng: np.random.Generator | None = None
+    ) -> Floats:
+        from scipy.special import stdtrit
+
+        daily = np.pad(history.values.to_numpy(), [(5 * WEEK, 0), (0, 0)])
+        days = daily[-5 * WEEK :].reshape(5, WEEK, -1)
+        weeks = days.sum(axis=1) + 1
+        growth = np.diff(np.log(weeks), axis=0).clip(-1.5, 1.5)
+        latest = np.diff(np.log(days[:, -3:].sum(axis=1) + 1), axis=0).clip(-1.5, 1.5)
+        expected = np.dot(self.weights, [latest[-1], growth[-1], growth[-2]]) + self.pull
+        floor, share = self.spread
+        unsteadiness = np.mean(np.diff(growth, axis=0) ** 2, axis=0)
+        sd = np.sqrt(floor**2 + share**2 * unsteadiness + 2 / weeks[-1])
+        weekly_change = expected[:, None] + sd[:, None] * stdtrit(5, HUB_LEVELS)
+        span = np.array(horizons)[:, None] / WEEK
+        factor = np.exp(np.sqrt(span) * weekly_change[:, None])
+        return np.maximum(weeks[-1, :, None, None] * factor - 1, 0) * span
+
+
+@dataclass(frozen=True)
+class SameWeekLastYear(Baseline):
+    """What happened a year before the horizon."""
+
+    def points(self, history: History, horizon: int) -> pd.DataFrame:
+        year = round(_steps_in_a_year(history))
+        return _outcomes(history, horizon).shift((-horizon) % year)
+
+
+@dataclass(frozen=True)
+class Climatology:
+    """The quantiles of what happened within ``window`` steps of the same date, in past years."""
+
+    window: int = 2
+
+    def __call__(
+        self, history: History, horizons: Sequence[int], rng: np.random.Generator | None = None
+    ) -> Floats:
+        steps, year = len(history.values), _steps_in_a_year(history)
+        nearby = np.arange(-self.window, self.window + 1)
+        quantiles = []
+        for horizon in horizons:
+            years_ago = np.round(np.arange(year, steps + horizon + year, year)).astype(int)
+            rows = (steps - 1 + horizon - years_ago[:, None] + nearby).ravel()
+            outcomes = _outcomes(history, horizon).reset_index(drop=True).reindex(rows)
+            quantiles.append(known_quantiles(outcomes.to_numpy()))
+        return np.stack(quantiles, axis=1)
+
+
+def _level(history: History, window: int) -> pd.DataFrame:
+    """The mean of the known values in each window. Only the newest window may be a short one."""
+    level = history.values.rolling(window, min_periods=1).mean()
+    level.iloc[: min(window, len(level)) - 1] = np.nan
+    return level
+
+
+def _outcomes(history: History, horizon: int) -> pd.DataFrame:
+    """What a forecast at this horizon would have been scored against, by the row where it ends."""
+    return history.values.rolling(horizon).sum() if history.cumulative else history.values
+
+
+def _steps_in_a_year(history: History) -> float:
+    """Numbered rows are taken to have years of 52 weeks."""
+    days = 365.25 if isinstance(history.origin, pd.Timestamp) else 364
+    return days / history.step_days
