@@ -1,33 +1,30 @@
-"""Turn a file, however it was saved, into rows of text."""
+"""Turn a file, however it was saved, into a grid of text."""
 
 import codecs
-import csv
 import gzip
 import io
-import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pandemic_scope.data.grids import FrameGrid, Grid, SheetGrid, TextGrid
 from pandemic_scope.data.hints import Hints
 from pandemic_scope.data.messages import Messages
+from pandemic_scope.data.sources import Source, name_of, with_index_as_columns
 from pandemic_scope.data.sources import Upload as Upload
-from pandemic_scope.data.sources import name_of
 from pandemic_scope.errors import UserError
 
 MAX_BYTES = 500 * 2**20
 DELIMITERS = ",;\t|"
 
-# Each row with its line number in the file.
-Rows = Iterator[tuple[int, list[str]]]
-
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _AS_WINDOWS_1252 = "pandemic_scope.cp1252"
+_BLOCK_BYTES = 2**22
 
 
 def _stray_bytes(error: Any) -> tuple[str, int]:
@@ -38,24 +35,25 @@ codecs.register_error(_AS_WINDOWS_1252, _stray_bytes)
 
 
 def readings(
-    source: Path | Upload, hints: Hints, messages: Messages | None = None
-) -> Iterator[tuple[str, Rows]]:
+    source: Source, hints: Hints, messages: Messages | None = None
+) -> Iterator[tuple[str, Grid]]:
     """Each way the file might split into cells, with the delimiter that it assumes.
 
     A workbook offers each of its sheets in turn.
     """
     path = name_of(source)
+    if isinstance(source, pd.DataFrame):
+        yield ",", FrameGrid(path, with_index_as_columns(source))
+        return
     content = _read_bytes(path, source)
     if content.startswith(b"PAR1"):
-        yield ",", _parquet_rows(path, content)
+        yield ",", FrameGrid(path, _parquet(path, content))
     elif content.startswith((_XLSX, _XLS)):
-        yield from ((",", rows) for rows in _sheets(path, content, hints.sheet))
+        yield from ((",", sheet) for sheet in _sheets(path, content, hints.sheet))
     else:
-        content = _decode(path, content, hints.encoding, messages or Messages()).encode(
-            errors="replace"
-        )
+        content = _as_utf8(path, content, hints.encoding, messages or Messages())
         for delimiter in DELIMITERS:
-            yield delimiter, _text_rows(path, content, delimiter)
+            yield delimiter, TextGrid(path, content, delimiter)
 
 
 def _check_size(path: Path, size: int) -> None:
@@ -80,41 +78,53 @@ def _read_bytes(path: Path, source: Path | Upload) -> bytes:
     return content
 
 
-def _decode(path: Path, content: bytes, named: str | None, messages: Messages) -> str:
+def _as_utf8(path: Path, content: bytes, named: str | None, messages: Messages) -> bytes:
+    is_guessed = False
     if named:
         try:
-            return content.decode(named).lstrip("\ufeff")
+            b"\n\n\n\n".decode(named, "ignore")  # refuses codecs such as hex, which give no text
+            content = _recoded(content, named)
         except (LookupError, UnicodeError) as error:
             raise UserError(f"cannot read {path} with --encoding {named}: {error}") from None
+    else:
+        try:
+            content = _recoded(content, _unicode_form(content))
+        except UnicodeError:
+            content = _recoded(content, "utf-8", _AS_WINDOWS_1252)
+            is_guessed = True
+    if b"\0" in content and not named:
+        raise UserError(f"{path} is not a table: save it as CSV, TSV, Parquet or xlsx")
+    if is_guessed:
+        advice = "name any other code page with --encoding"
+        messages.warn(f"{path} is not UTF-8, and was read as Windows-1252: {advice}")
+    while content.startswith(codecs.BOM_UTF8):
+        content = content.removeprefix(codecs.BOM_UTF8)
+    return content.rstrip(b"\x1a")
+
+
+def _unicode_form(content: bytes) -> str:
     head = content[:200]
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif head.count(0) > len(head) / 3:
-        encoding = "utf-16-le" if head[0] else "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("utf-8", errors=_AS_WINDOWS_1252)
-        if "\0" not in text:
-            advice = "name any other code page with --encoding"
-            messages.warn(f"{path} is not UTF-8, and was read as Windows-1252: {advice}")
-    if "\0" in text:
-        raise UserError(f"{path} is not a table: save it as CSV, TSV, Parquet or xlsx")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if head.count(0) > len(head) / 3:
+        return "utf-16-le" if head[0] else "utf-16-be"
+    return "utf-8-sig"
 
 
-def _text_rows(path: Path, content: bytes, delimiter: str) -> Rows:
-    lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for row in reader:
-            yield reader.line_num, list(map(str.strip, row))
-    except csv.Error as error:
-        raise UserError(f"{path}, line {reader.line_num}: {error}") from error
+def _recoded(content: bytes, encoding: str, errors: str = "strict") -> bytes:
+    """In blocks, because a whole file as one string can take four times its size."""
+    if encoding == "utf-8-sig" and content.isascii():
+        return content
+    if codecs.lookup(encoding).name == "utf-16" and content[:2] not in (b"\xff\xfe", b"\xfe\xff"):
+        encoding = "utf-16-le"
+    starts = range(0, len(content), _BLOCK_BYTES)
+    blocks = (content[start : start + _BLOCK_BYTES] for start in starts)
+    recoded = io.BytesIO()
+    for text in codecs.iterdecode(blocks, encoding, errors):
+        recoded.write(text.encode(errors="replace"))
+    return recoded.getvalue()
 
 
 @contextmanager
@@ -127,16 +137,16 @@ def _explaining_damage(path: Path) -> Iterator[None]:
         raise UserError(f"{path} is damaged, or neither Parquet nor xlsx: {error}") from error
 
 
-def _parquet_rows(path: Path, content: bytes) -> Rows:
+def _parquet(path: Path, content: bytes) -> pd.DataFrame:
     import pyarrow.parquet as pq
 
     with _explaining_damage(path):
         file = pq.ParquetFile(io.BytesIO(content))
         _check_size(path, 8 * file.metadata.num_rows * file.metadata.num_columns)
-        return frame_rows(file.read().to_pandas(ignore_metadata=True))
+        return file.read().to_pandas(ignore_metadata=True, strings_to_categorical=True)
 
 
-def _sheets(path: Path, content: bytes, only: str | None) -> Iterator[Rows]:
+def _sheets(path: Path, content: bytes, only: str | None) -> Iterator[Grid]:
     with _explaining_damage(path):
         if content.startswith(_XLSX):
             members = zipfile.ZipFile(io.BytesIO(content)).infolist()
@@ -147,19 +157,4 @@ def _sheets(path: Path, content: bytes, only: str | None) -> Iterator[Rows]:
             raise UserError(f"{path} has no sheet {only!r}, only {', '.join(book.sheet_names)}")
         for name in [only] if only else book.sheet_names:
             sheet = pd.read_excel(book, name, header=None, dtype=object, na_filter=False)
-            yield _numbered(sheet.to_numpy())
-
-
-def frame_rows(frame: pd.DataFrame) -> Rows:
-    return _numbered([frame.columns, *frame.to_numpy(object)])
-
-
-def _numbered(rows: Iterable[Iterable[object]]) -> Rows:
-    for line, row in enumerate(rows, start=1):
-        yield line, [_as_text(cell) for cell in row]
-
-
-def _as_text(cell: object) -> str:
-    text = "" if pd.isna(cell) else str(cell).strip()
-    # A fourth decimal keeps a stored 1.234 from being taken for a thousands separator.
-    return f"{text}0" if isinstance(cell, float) and re.fullmatch(r"-?\d+\.\d{3}", text) else text
+            yield SheetGrid(path, sheet.to_numpy())

@@ -59,10 +59,13 @@ _ALIASES = {
     "VNM": ["Viet Nam"],
     "XKX": ["Kosovo (in accordance with Security Council resolution 1244 (1999))"],
 }
+_NOT_APPLICABLE = re.compile(r"(?i)#?n ?[/.] ?a\.?")
 
 
 def name_key(name: str) -> str:
     """A name without its letter case, accents, spaces and punctuation."""
+    if _NOT_APPLICABLE.fullmatch(name.strip()):  # which is not NA, the code of Namibia
+        return "n/a"
     unaccented = "".join(
         c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
     )

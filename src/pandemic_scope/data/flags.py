@@ -23,6 +23,13 @@ def add_table_flags(parser: argparse.ArgumentParser, counts: bool = False) -> No
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="a code page, such as cp1251")
     add("--sheet", metavar="NAME", help="default: the first sheet that has the columns")
+    add(
+        "--where",
+        action="append",
+        default=[],
+        metavar="HEADER=TEXT",
+        help="read only the rows with that text in that column",
+    )
 
 
 def options_of(arguments: argparse.Namespace) -> ReadOptions:
@@ -34,6 +41,7 @@ def options_of(arguments: argparse.Namespace) -> ReadOptions:
         decimal=arguments.decimal,
         encoding=arguments.encoding,
         sheet=arguments.sheet,
+        where=named_values("--where", arguments.where),
     )
 
 

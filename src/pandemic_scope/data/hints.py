@@ -19,6 +19,7 @@ class ReadOptions(TypedDict, total=False):
     decimal: Literal[".", ","] | None
     encoding: str | None
     sheet: str | None
+    where: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Hints:
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)  # a header to the text of the rows kept
 
     def __post_init__(self) -> None:
         choices = {

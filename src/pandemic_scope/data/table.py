@@ -1,48 +1,48 @@
-"""The one reader of tables: finds the header, then gives columns as text, numbers or dates."""
+"""The one reader of tables: gives a file's columns as text, numbers or dates."""
 
 import itertools
-import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from pandemic_scope.data import spelling
-from pandemic_scope.data.cells import Rows, frame_rows, readings
+from pandemic_scope.data.cells import readings
+from pandemic_scope.data.headers import (
+    DATE_HEADERS,
+    HEADER_WITHIN_LINES,
+    NAMES_ABOVE_NUMBERS,
+    Header,
+    Layout,
+    NoSuchColumnError,
+    column_key,
+    find_header,
+)
 from pandemic_scope.data.hints import Hints
 from pandemic_scope.data.messages import Messages
-from pandemic_scope.data.sources import Source as Source
-from pandemic_scope.data.sources import name_of, with_index_as_columns
+from pandemic_scope.data.periods import period_of
+from pandemic_scope.data.sources import Source, name_of
 from pandemic_scope.errors import UserError, suggestion
 
-# These stand among a layout's columns for a header that is a run of dates, and for any header.
-DATE_HEADERS = "for each date"
-NAMES_ABOVE_NUMBERS = "of numbers under a name"
-_HEADER_WITHIN_LINES = 50
+__all__ = [
+    "DATE_HEADERS",
+    "NAMES_ABOVE_NUMBERS",
+    "Layout",
+    "NoSuchColumnError",
+    "Source",
+    "Table",
+    "column_key",
+    "read_headerless",
+    "read_table",
+]
+
 _MANY_COLUMNS = 300
-
-
-class NoSuchColumnError(UserError):
-    """The file is a table, but not of the kind that was asked for."""
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The header that a reader looks for. Headers go through ``column_key``, then ``aliases``."""
-
-    required: Sequence[str]  # an entry such as "date|day" asks for any one of its names
-    aliases: Mapping[str, str] = field(default_factory=dict)
-    optional: Collection[str] | None = None  # if given, all other columns are dropped unread
-
-    @property
-    def names(self) -> set[str]:
-        return {name for need in self.required for name in need.split("|")} | {
-            *(self.optional or ())
-        }
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,24 @@ class Table:
     headers: Mapping[str, str]  # each column's header as it was written
     hints: Hints | None = None  # None where the user has no flags to give
     messages: Messages = field(default_factory=Messages)
+    unread: Sequence[str] = ()  # the headers of the columns that were dropped
 
     def first_of(self, names: Iterable[str]) -> str | None:
         """The first of these columns that the table has; one that the user mapped comes first."""
         present = [name for name in names if name in self.cells]
         mapped = [name for name in present if self.hints and name in self.hints.columns]
         return next(iter(mapped or present), None)
+
+    def only(self, rows: pd.Series | np.ndarray) -> Self:
+        return self if rows.all() else replace(self, cells=self.cells[rows])
+
+    def distinct(self, column: str) -> tuple[np.ndarray, pd.Series]:
+        """Each row's position among the column's distinct texts, and those by their first line."""
+        codes, texts = pd.factorize(self.cells[column])
+        codes = codes.astype(np.int32)
+        # Texts are numbered as they appear, so the running maximum steps up at each new one.
+        first = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(texts), dtype=np.int32))
+        return codes, pd.Series(texts.astype(str), self.cells.index[first])
 
     def refuse(self, column: str, bad: pd.Series, problem: str) -> None:
         """Raise, naming the first of the ``bad`` rows, if there are any."""
@@ -71,7 +83,8 @@ class Table:
         value = self.cells.at[line, column]
         shown = repr(value[:60]) if value else "an empty cell"
         more = f" (and {others} more)" if others else ""
-        raise UserError(f"{self.path}, line {line}, column {column}: {shown} {problem}{more}")
+        header = self.headers.get(column, column)
+        raise UserError(f"{self.path}, line {line}, column {header}: {shown} {problem}{more}")
 
     def numbers(
         self, columns: Sequence[str], *, counts: Sequence[str] = (), missing: Sequence[str] = ()
@@ -82,13 +95,11 @@ class Table:
         reading that makes ``counts`` whole wins; failing that, commas between the cells imply a
         decimal point, and anything else is refused.
         """
-        # Each distinct spelling is read once, which is what makes a thousand columns quick.
-        codes, spellings = pd.factorize(self.cells[list(columns)].to_numpy(object).ravel())
-        text = pd.Series(spellings, dtype=str)
+        codes, text = self._spellings(columns)
 
         def as_grid(values: pd.Series) -> pd.DataFrame:
-            grid = values.to_numpy()[codes].reshape(len(self.cells), len(columns))
-            return pd.DataFrame(grid, self.cells.index, list(columns))
+            grid = values.to_numpy()[codes].T
+            return pd.DataFrame(grid, self.cells.index, list(columns), copy=False)
 
         def refuse(bad: pd.Series, problem: str) -> None:
             column = as_grid(bad).any().idxmax()
@@ -103,162 +114,153 @@ class Table:
             refuse(unread, "is not a number")
         if len(fitting) == 1 or fitting[0].equals(fitting[1]):
             return as_grid(fitting[0])
-        whole = [
-            read for read in fitting if not (as_grid(read)[list(counts)] % 1 > 0).any(axis=None)
-        ]
+        whole = [read for read in fitting if not as_grid(read % 1 > 0)[list(counts)].any(axis=None)]
         if len(whole) != 1 and self.delimiter != ",":
             advice = "write it without a thousands separator, or with a fourth decimal"
             advice = "give the decimal mark with --decimal" if self.hints else advice
             refuse((fitting[0] != fitting[1]) & filled, f"could be thousands or decimals: {advice}")
         return as_grid(whole[0] if len(whole) == 1 else fitting[0])
 
+    def _spellings(self, columns: Sequence[str]) -> tuple[np.ndarray, pd.Series]:
+        """Positions, by column and row, among the texts. Reading each text once is far quicker."""
+        shape = (len(columns), len(self.cells))
+        if not 0 < len(columns) < _MANY_COLUMNS / 10:
+            codes, spellings = pd.factorize(self.cells[list(columns)].to_numpy(object).T.ravel())
+            return codes.reshape(shape), pd.Series(spellings, dtype=str)
+        codes = np.empty(shape, np.int32)
+        texts: list[pd.Series] = []
+        for position, column in enumerate(columns):
+            own_codes, own_texts = self.distinct(column)
+            codes[position] = own_codes + sum(map(len, texts))
+            texts.append(own_texts)
+        return codes, pd.concat(texts, ignore_index=True)
+
     def dates(self, column: str) -> pd.Series:
         """The column as dates. Day and month are told apart by which order fits every row."""
-        text = self.cells[column].drop_duplicates()
+        codes, text = self.distinct(column)
         options = spelling.date_readings(text, self.hints.date_order if self.hints else None)
         fitting = [read for read in options if read.notna().all()]
         if not fitting:
             closest = min(options, key=lambda read: read.isna().sum())
             self.refuse(column, closest.isna(), "is not a date")
-        # Of several orders that fit, only the right one gives a row a day, or at least a week.
-        daily = [read for read in fitting if (read.max() - read.min()).days < len(read)]
-        weekly = [read for read in fitting if read.sort_values().diff().dt.days.median() <= 7]
-        first, *others = daily or weekly or fitting
+        first, *others = _most_regular(fitting)
         advice = "give --date-order dmy, mdy or ymd" if self.hints else "write it as YYYY-MM-DD"
         for other in others:
             self.refuse(column, other != first, f"can be read as two dates: {advice}")
-        return self.cells[column].map(first.set_axis(text)).astype("datetime64[s]")
+        if (first.dt.day > 1).any() and any((read.dt.day == 1).all() for read in fitting):
+            self.messages.warn(
+                f"{self.path}: the dates were read as days from {first.min():%Y-%m-%d}, but could"
+                f" be the first of each month; if so, {advice}"
+            )
+        dates = first.to_numpy("datetime64[s]")[codes]
+        return pd.Series(dates, self.cells.index, name=column, copy=False)
 
     def dated_columns(self) -> pd.Series:
         """The date of each column that has one for its header."""
         text = {name: raw for name, raw in self.headers.items() if spelling.looks_like_date(raw)}
         cells = pd.DataFrame({"date": list(text.values())}, dtype=str)
         try:
-            dates = Table(self.path, cells, self.delimiter, {}, self.hints).dates("date")
+            dates = replace(self, cells=cells, headers={}).dates("date")
         except UserError as error:
             problem = str(error).partition(", column date: ")[2]
             raise UserError(f"{self.path}, in the header: {problem}") from None
         return dates.set_axis(list(text))
 
 
-def column_key(header: str) -> str:
-    """``New Cases``, ``new-cases`` and ``newCases`` all become ``new_cases``."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", header)
-    return re.sub(r"[\W_]+", "_", words.casefold()).strip("_")
+def _most_regular(options: list[pd.Series]) -> list[pd.Series]:
+    """Of several orders that fit, only the right one gives a row a day, a week or a month."""
+    daily = [read for read in options if (read.max() - read.min()).days < len(read)]
+    monthly = [read for read in options if len(read) > 12 and period_of(read) == "monthly"]
+    weekly = [read for read in options if read.sort_values().diff().dt.days.median() <= 7]
+    return daily or monthly or weekly or options
 
 
 def read_table(
-    source: Source, *layouts: Layout, hints: Hints | None = None, messages: Messages | None = None
+    source: Source,
+    *layouts: Layout,
+    hints: Hints | None = None,
+    messages: Messages | None = None,
+    compact: bool = False,
+    is_one_of_several: bool = False,
 ) -> Table:
-    """Read a table whose header fits one of the ``layouts``, skipping any title above it."""
-    path = name_of(source)
+    """Read a table whose header fits one of the ``layouts``, skipping any title above it.
+
+    ``compact`` gives categorical columns, which take a fraction of the memory.
+    """
     messages = messages or Messages()
-    if isinstance(source, pd.DataFrame):
-        ways = iter([(",", frame_rows(with_index_as_columns(source)))])
-    else:
-        ways = readings(source, hints or Hints(), messages)
-    mapped = _mapped_headers(layouts, hints)
-    closest: tuple[int, int, list[str], list[str]] = (-len(mapped) - 1, 0, [], [])
-    for delimiter, rows in ways:
-        top = [item for item in itertools.islice(rows, _HEADER_WITHIN_LINES + 1) if any(item[1])]
-        for position, (line, row) in enumerate(top):
-            below = top[position + 1 :]
-            for layout in layouts:
-                header = _header(row, layout, mapped)
-                missing = _missing(row, below[0][1] if below else [], header, layout, mapped)
-                if not missing:
-                    body = itertools.chain(below, rows)
-                    table = _table(path, row, header, body, delimiter, hints)
-                    return replace(table, messages=messages)
-                found = len(layout.required) - len(missing)
-                if (found, -line) > closest[:2]:
-                    closest = (found, -line, missing, row)
-    if not closest[3]:
-        raise UserError(f"{path} is empty")
-    wanted = ", ".join(" or ".join(need.split("|")[:3]) for need in closest[2])
-    advice = ". Name a column with --column NAME=HEADER" if hints else ""
-    shown = ", ".join(closest[3])[:200]
-    raise NoSuchColumnError(f"{path} has no column {wanted}; its header is {shown!r}{advice}")
+    grids = readings(source, hints or Hints(), messages)
+    header = find_header(name_of(source), grids, layouts, hints, is_one_of_several)
+    return _table(header, hints, messages, compact)
 
 
 def read_headerless(path: Path, columns: Sequence[str]) -> Table:
     """Read a file that a publisher ships without a header."""
-    for delimiter, rows in readings(path, Hints()):
-        top = list(itertools.islice(rows, _HEADER_WITHIN_LINES))
-        if any(len(row) > 1 for _, row in top):
-            return _table(
-                path, list(columns), list(columns), itertools.chain(top, rows), delimiter, None
-            )
+    messages = Messages()
+    for delimiter, grid in readings(path, Hints(), messages):
+        if any(len(row) > 1 for _, row in itertools.islice(grid, HEADER_WITHIN_LINES)):
+            header = Header(grid, delimiter, 0, list(columns), list(columns))
+            return _table(header, None, messages, compact=False)
     raise UserError(f"{path} has no rows of {', '.join(columns)}")
 
 
-def _mapped_headers(layouts: Sequence[Layout], hints: Hints | None) -> dict[str, str]:
-    columns = hints.columns if hints else {}
-    known = set().union(*(layout.names for layout in layouts)) - {DATE_HEADERS}
-    if all(layout.optional is not None for layout in layouts):
-        for name in columns.keys() - known:
-            hint = suggestion(name, known) or f" The names are {', '.join(sorted(known))}."
-            raise UserError(f"--column: {name!r} is not a column that is read here.{hint}")
-    return {column_key(header): name for name, header in columns.items()}
-
-
-def _header(row: list[str], layout: Layout, mapped: Mapping[str, str]) -> list[str]:
-    """Each column's name, which is empty for those that are dropped."""
-    known, is_wide = layout.names, DATE_HEADERS in layout.required
-    by_letters = {name.replace("_", ""): name for name in known} | {
-        alias.replace("_", ""): name for alias, name in layout.aliases.items()
-    }
-    names = []
-    for raw in row:
-        key = column_key(raw)
-        name = by_letters.get(key.replace("_", ""), key)
-        is_wanted = layout.optional is None or name in known
-        is_wanted = is_wanted or (is_wide and spelling.looks_like_date(raw))
-        names.append(mapped.get(key, name if is_wanted and name not in mapped.values() else ""))
-    return names
-
-
-def _missing(
-    row: list[str], below: list[str], header: list[str], layout: Layout, mapped: Mapping[str, str]
-) -> list[str]:
-    present = set(header)
-    if DATE_HEADERS in layout.required and sum(map(spelling.looks_like_date, row)) > 1:
-        present.add(DATE_HEADERS)
-    if NAMES_ABOVE_NUMBERS in layout.required and len(row) == len(below):
-        is_unsplit = any(re.search("[;\t|]", cell) for cell in row + below)
-        if (
-            any(map(spelling.looks_like_value, below))
-            and not any(map(spelling.looks_like_value, row))
-            and not is_unsplit
-        ):
-            present.add(NAMES_ABOVE_NUMBERS)
-    unmapped = [key for key, name in mapped.items() if name not in present]
-    return unmapped or [need for need in layout.required if not set(need.split("|")) & present]
-
-
-def _table(
-    path: Path, raw: list[str], header: list[str], rows: Rows, delimiter: str, hints: Hints | None
-) -> Table:
-    kept = [position for position, name in enumerate(header) if name]
-    names = [header[position] for position in kept]
-    for name, times in Counter(names).items():
+def _table(header: Header, hints: Hints | None, messages: Messages, compact: bool) -> Table:
+    path, written = header.grid.path, header.written
+    for name, times in Counter(filter(None, header.names)).items():
         if times > 1:
             raise UserError(f"{path} has two columns for {name}")
-    width = max(position for position, text in enumerate(raw, start=1) if text)
-    body = {}
-    for line, row in rows:
-        if any(row[width:]):
-            raise UserError(
-                f"{path}, line {line}: {len(row)} cells under a header of {width}; "
-                "put quotes round any value that holds the separator"
-            )
-        if any(row) and row != ["```"]:  # the fence that comes along with pasted text
-            row += [""] * (width - len(row))
-            body[line] = [row[position] for position in kept]
-    if not body:
+    kept = {name: position for position, name in enumerate(header.names) if name}
+    filters = _filters(header, hints)
+    positions = sorted({*kept.values(), *filters})
+    width = max(position for position, text in enumerate(written, start=1) if text)
+    lines, read = header.grid.columns(header.line, width, positions)
+    columns = dict(zip(positions, read, strict=True))
+
+    is_used = np.zeros(len(lines), bool)
+    for column in read:
+        is_used |= ~_equals(column, "")
+    if not is_used.any():
         raise UserError(f"{path} has a header but no rows")
-    kind = (
-        str if len(names) < _MANY_COLUMNS else object
-    )  # one block of objects is far quicker to make
-    frame = pd.DataFrame(list(body.values()), np.fromiter(body, int), names, dtype=kind)
-    return Table(path, frame, delimiter, {header[p]: raw[p] for p in kept}, hints)
+    for position, value in filters.items():
+        is_used &= _equals(columns[position], value)
+        if not is_used.any():
+            hint = suggestion(value, columns[position].dictionary[:10_000].to_pylist())
+            raise UserError(
+                f"--where leaves no row of {path} with {written[position]}={value}.{hint}"
+            )
+
+    cells = _frame({name: columns[position] for name, position in kept.items()}, lines, compact)
+    headers = {name: written[position] for name, position in kept.items()}
+    unread = [text for text, name in zip(written, header.names, strict=True) if text and not name]
+    return Table(path, cells, header.delimiter, headers, hints, messages, unread).only(is_used)
+
+
+def _filters(header: Header, hints: Hints | None) -> dict[int, str]:
+    """By position, the text that ``--where`` asks of a column."""
+    keys = [column_key(text).replace("_", "") for text in header.written]
+    filters = {}
+    for name, value in (hints.where if hints else {}).items():
+        key = column_key(name).replace("_", "")
+        if key not in keys:
+            hint = suggestion(name, header.written)
+            raise UserError(f"--where: {header.grid.path} has no column {name}.{hint}")
+        filters[keys.index(key)] = str(value)
+    return filters
+
+
+def _equals(column: pa.DictionaryArray, text: str) -> np.ndarray:
+    matches = pc.equal(pc.utf8_lower(column.dictionary), text.lower())
+    return matches.to_numpy(zero_copy_only=False)[column.indices.to_numpy()]
+
+
+def _frame(columns: dict[str, pa.DictionaryArray], lines: pd.Index, compact: bool) -> pd.DataFrame:
+    if len(columns) >= _MANY_COLUMNS:  # one block of objects is far quicker to make
+        block = [
+            column.dictionary.to_numpy(zero_copy_only=False)[column.indices.to_numpy()]
+            for column in columns.values()
+        ]
+        return pd.DataFrame(np.array(block).T, lines, list(columns), dtype=object)
+    cells = {}
+    for name, column in columns.items():
+        texts, codes = pd.array(column.dictionary, dtype="str"), column.indices.to_numpy()
+        cells[name] = pd.Categorical.from_codes(codes, texts) if compact else texts.take(codes)
+    return pd.DataFrame(cells, lines, copy=False)
