@@ -4,7 +4,7 @@ INSTALLED := .venv/.installed
 # Two workers fill two cores, so more threads of linear algebra would only get in the way.
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
 
-.PHONY: install run test coverage lint bench lock
+.PHONY: install run test coverage lint bench bench-tiny lock
 
 ## install: make .venv from the lock file, and place the starter data
 install: $(INSTALLED)
@@ -32,6 +32,10 @@ lint: $(INSTALLED)
 ## bench: the simulator's speed, scaling and memory
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/simulator.py $(ARGS)
+
+## bench-tiny: every benchmark at a tiny size, to check that each still runs
+bench-tiny: $(INSTALLED)
+	for script in benchmarks/*.py; do echo $$script; $(BIN)/python $$script --tiny || exit 1; done
 
 ## lock: bring requirements.lock in line with pyproject.toml
 lock: $(BIN)/uv

@@ -1,12 +1,12 @@
-# The main pipeline. `configure` composes conf/ into resolved.yaml, and each later stage lists only
-# the sections of that file that it reads. Outputs marked `persist` are replaced atomically by their
-# stage, so a failure leaves the previous ones whole.
+# A task's pipeline. `configure` composes conf/ into resolved.yaml, and gives each later stage a
+# fingerprint of the code, the settings and the library versions that it uses. Outputs marked
+# `persist` are replaced atomically by their stage, so a failure leaves the previous ones whole.
 stages:
   configure:
     cmd: pscope stage configure
     deps:
       - conf
-      - src/pandemic_scope/config
+      - src/pandemic_scope
     params:
       - overrides
     outs:
@@ -16,13 +16,8 @@ stages:
     cmd: pscope stage world
     deps:
       - data/raw
-      - src/pandemic_scope/pipeline/checks.py
-      - src/pandemic_scope/pipeline/world.py
-      - src/pandemic_scope/quality
-      - src/pandemic_scope/sources
-      - src/pandemic_scope/world
     params:
-      - resolved.yaml: [release, world, scenarios.n_closed]
+      - resolved.yaml: [fingerprints.world]
     outs:
       - data/world: { persist: true }
 
@@ -30,12 +25,8 @@ stages:
     cmd: pscope stage simulate
     deps:
       - data/world
-      - src/pandemic_scope/pipeline/shards.py
-      - src/pandemic_scope/pipeline/simulate.py
-      - src/pandemic_scope/simulation
-      - src/pandemic_scope/world/model.py
     params:
-      - resolved.yaml: [release, seed, dynamics, closures, scenarios, realistic]
+      - resolved.yaml: [fingerprints.simulate]
     outs:
       - data/simulations: { persist: true }
 
@@ -44,16 +35,8 @@ stages:
     deps:
       - data/simulations
       - data/world
-      - src/pandemic_scope/features
-      - src/pandemic_scope/pipeline/checks.py
-      - src/pandemic_scope/pipeline/datasets.py
-      - src/pandemic_scope/pipeline/features.py
-      - src/pandemic_scope/pipeline/realistic/features.py
-      - src/pandemic_scope/quality
-      - src/pandemic_scope/simulation
-      - src/pandemic_scope/world/graph.py
     params:
-      - resolved.yaml: [release, dynamics, closures, scenarios, features, realistic]
+      - resolved.yaml: [fingerprints.features]
     outs:
       - data/features: { persist: true }
 
@@ -63,14 +46,8 @@ stages:
       - data/features
       - data/simulations
       - data/world
-      - src/pandemic_scope/features
-      - src/pandemic_scope/models/families/xgboost.py
-      - src/pandemic_scope/models/fitting.py
-      - src/pandemic_scope/models/scaling.py
-      - src/pandemic_scope/pipeline/refine.py
-      - src/pandemic_scope/simulation
     params:
-      - resolved.yaml: [release, seed, dynamics, closures, scenarios, features, refine]
+      - resolved.yaml: [fingerprints.refine]
     outs:
       - data/extra: { persist: true }
       - reports/refinement.json: { persist: true }
@@ -81,12 +58,8 @@ stages:
       - data/extra
       - data/features
       - data/world
-      - src/pandemic_scope/models
-      - src/pandemic_scope/pipeline/train.py
-      - src/pandemic_scope/scoring
-      - src/pandemic_scope/search
     params:
-      - resolved.yaml: [release, seed, model, search, tracking, realistic]
+      - resolved.yaml: [fingerprints.train]
     outs:
       - models: { persist: true }
 
@@ -95,12 +68,8 @@ stages:
     deps:
       - data/features
       - models
-      - src/pandemic_scope/models
-      - src/pandemic_scope/pipeline/compare.py
-      - src/pandemic_scope/pipeline/realistic/compare.py
-      - src/pandemic_scope/scoring
     params:
-      - resolved.yaml: [release, seed, compare, realistic]
+      - resolved.yaml: [fingerprints.compare]
     outs:
       - reports/comparison.json: { persist: true }
 
@@ -111,12 +80,8 @@ stages:
       - data/features
       - data/simulations
       - models
-      - src/pandemic_scope/pipeline/evaluate.py
-      - src/pandemic_scope/pipeline/plots.py
-      - src/pandemic_scope/pipeline/realistic/evaluate.py
-      - src/pandemic_scope/scoring
     params:
-      - resolved.yaml: [release, realistic]
+      - resolved.yaml: [fingerprints.evaluate]
     outs:
       - reports/plots: { persist: true }
       - reports/predictions.parquet: { persist: true }
@@ -126,6 +91,7 @@ stages:
   report:
     cmd: pscope stage report
     deps:
+      - data/extra
       - data/features
       - data/world
       - models
@@ -133,12 +99,8 @@ stages:
       - reports/metrics.json
       - reports/predictions.parquet
       - reports/refinement.json
-      - src/pandemic_scope/pipeline/report.py
-      - src/pandemic_scope/pipeline/realistic/report.py
-      - src/pandemic_scope/reports
-      - src/pandemic_scope/scoring
     params:
-      - resolved.yaml: [release, seed, search, compare, realistic]
+      - resolved.yaml: [fingerprints.report]
     outs:
       - reports/report.html: { persist: true }
 
@@ -149,14 +111,15 @@ stages:
       - models
       - reports/metrics.json
       - reports/report.html
-      - src/pandemic_scope/pipeline/register.py
-      - src/pandemic_scope/tracking
     params:
-      - resolved.yaml: [release, tracking]
+      - resolved.yaml: [fingerprints.register]
+
+params:
+  - resolved.yaml
 
 plots:
   - reports/plots/predicted.csv:
-      title: Predicted against true deaths, on simulated test pandemics
+      title: Predicted against true values, on the simulated test set
       template: conf/plot_by_family.json
       x: true_deaths
       y: predicted_deaths

@@ -13,48 +13,49 @@ import psutil
 from tabulate import tabulate
 
 from pandemic_scope.core.engine import usable_cores
+from pandemic_scope.core.params import store_overrides
 from pandemic_scope.core.project import Project, template_folder
 from pandemic_scope.epi.world.build import configured_world
 from pandemic_scope.epi.world.files import read_world, save_world
 from pandemic_scope.epi.world.model import World
-from pandemic_scope.learning.config import Config
-from pandemic_scope.learning.configure import configure, load_config, store_overrides
+from pandemic_scope.learning.pipeline import configure
+from pandemic_scope.toll.config import TollConfig, toll_config
 from pandemic_scope.toll.simulation.dense import simulate_dense
 from pandemic_scope.toll.simulation.scenarios import draw_scenarios
 from pandemic_scope.toll.simulation.simulator import Simulator
 from pandemic_scope.toll.simulation.trajectory import TOTALS
 
-ROUNDS = 3
-DENSE_SCENARIOS = 10
-ACCURACY_SCENARIOS = 30_000
+TINY = [f"scenarios.{name}=50" for name in ("train", "validation", "test", "shard_size")]
 
 
-def speed(world: World, config: Config) -> list[dict[str, object]]:
+def speed(
+    world: World, config: TollConfig, rounds: int, dense_scenarios: int
+) -> list[dict[str, object]]:
     """The contestants take turns, so that a busy machine slows them alike."""
     rules = (config.dynamics, config.closures, config.seed)
     simulator, size = Simulator(world, *rules), config.scenarios.shard_size
     thread_counts = sorted({1, 2, usable_cores()})
     simulator.run(draw_scenarios(world, config.scenarios, config.seed, np.arange(8)))  # compiles
     dense_seconds, seconds, gap = 0.0, dict.fromkeys(thread_counts, 0.0), 0.0
-    for ids in np.arange(ROUNDS * size).reshape(ROUNDS, size):
+    for ids in np.arange(rounds * size).reshape(rounds, size):
         scenarios = draw_scenarios(world, config.scenarios, config.seed, ids)
         for threads in thread_counts:
             start = time.perf_counter()
             outcomes = simulator.run(scenarios, threads)
             seconds[threads] += time.perf_counter() - start
-        for row in range(DENSE_SCENARIOS):
+        for row in range(dense_scenarios):
             start = time.perf_counter()
             plain = simulate_dense(world, scenarios.iloc[[row]], *rules).totals()
             dense_seconds += time.perf_counter() - start
             gap = max(gap, *(abs(outcomes.at[row, name] / plain[name] - 1) for name in TOTALS))
-    dense_rate = ROUNDS * DENSE_SCENARIOS / dense_seconds
+    dense_rate = rounds * dense_scenarios / dense_seconds
     return [
         {
             "dynamics": config.dynamics.name,
             "threads": threads,
-            "scenarios/s": round(ROUNDS * size / spent),
+            "scenarios/s": round(rounds * size / spent),
             "dense scenarios/s": round(dense_rate, 2),
-            "times dense": round(ROUNDS * size / spent / dense_rate),
+            "times dense": round(rounds * size / spent / dense_rate),
             "times 1 thread": round(seconds[1] / spent, 2),
             "largest gap to dense": f"{gap:.0e}",
         }
@@ -62,9 +63,9 @@ def speed(world: World, config: Config) -> list[dict[str, object]]:
     ]
 
 
-def stopping_error(world: World, config: Config) -> dict[str, object]:
+def stopping_error(world: World, config: TollConfig, count: int) -> dict[str, object]:
     """How far stopping early moves the totals from those of all the days."""
-    scenarios = draw_scenarios(world, config.scenarios, config.seed, np.arange(ACCURACY_SCENARIOS))
+    scenarios = draw_scenarios(world, config.scenarios, config.seed, np.arange(count))
     quick, full = (
         Simulator(world, dynamics, config.closures, config.seed).run(scenarios)[TOTALS]
         for dynamics in (config.dynamics, config.dynamics.model_copy(update={"tolerance": 0}))
@@ -80,7 +81,7 @@ def stopping_error(world: World, config: Config) -> dict[str, object]:
     }
 
 
-def stage_cost(world: World, default: Config, factor: int) -> dict[str, object]:
+def stage_cost(world: World, default: TollConfig, factor: int) -> dict[str, object]:
     """Run the real simulate stage in a scratch project, watching its memory."""
     splits = ("train", "validation", "test")
     sizes = {split: factor * getattr(default.scenarios, split) for split in splits}
@@ -116,21 +117,27 @@ def main() -> None:
     parser.add_argument(
         "--quick", action="store_true", help="leave out the runs of the whole stage"
     )
+    parser.add_argument("--tiny", action="store_true", help="only check that it runs")
     arguments = parser.parse_args()
+    sizes = TINY if arguments.tiny else []
     project = Project(template_folder())
-    configs = [load_config(project, [f"dynamics={name}"]) for name in ("conserving", "thesis")]
+    configs = [
+        toll_config(project, [f"dynamics={name}", *sizes]) for name in ("conserving", "thesis")
+    ]
     world = (
-        read_world(arguments.world) if arguments.world else configured_world(project, configs[0])
+        read_world(arguments.world)
+        if arguments.world
+        else configured_world(project, configs[0].world)
     )
     print(f"{world.size} countries, {len(world.flows)} links, {usable_cores()} cores\n", flush=True)
-    print(tabulate([row for config in configs for row in speed(world, config)], "keys"), flush=True)
-    print(
-        "\n" + tabulate([stopping_error(world, config) for config in configs], "keys"), flush=True
-    )
+    rounds, dense, compared = (1, 1, 50) if arguments.tiny else (3, 10, 30_000)
+    speeds = [row for config in configs for row in speed(world, config, rounds, dense)]
+    print(tabulate(speeds, "keys"), flush=True)
+    errors = [stopping_error(world, config, compared) for config in configs]
+    print("\n" + tabulate(errors, "keys"), flush=True)
     if not arguments.quick:
-        print(
-            "\n" + tabulate([stage_cost(world, configs[0], factor) for factor in (1, 10)], "keys")
-        )
+        factors = [1] if arguments.tiny else [1, 10]
+        print("\n" + tabulate([stage_cost(world, configs[0], n) for n in factors], "keys"))
 
 
 if __name__ == "__main__":

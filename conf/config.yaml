@@ -10,6 +10,7 @@ defaults:
   - engine: local
   - experiment: default
 
+task: toll # what is learned. An experiment may name another
 seed: 2020
 
 closures:

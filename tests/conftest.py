@@ -7,8 +7,7 @@ import pytest
 
 from pandemic_scope.data.starter import read_starter
 from pandemic_scope.epi.world.starter import build_starter
-from pandemic_scope.learning.config import compose_config
-from support import REPO, Cli
+from support import Cli, compose_config
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60
@@ -34,7 +33,7 @@ def _away_from_the_users_stores(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def config():
-    return compose_config(REPO / "conf")
+    return compose_config()
 
 
 @pytest.fixture(scope="session")

@@ -13,10 +13,9 @@ import nbformat
 from nbclient import NotebookClient
 
 from pandemic_scope.cli.main import parse
-from pandemic_scope.core.params import store_overrides
 from pandemic_scope.core.project import Project
-from pandemic_scope.data.starter import place_starter_data
-from pandemic_scope.learning.stage_names import STAGES, run_stage
+from pandemic_scope.learning.pipeline import prepare_pipeline, run_stage
+from pandemic_scope.learning.stages import STAGES
 from support import BIN, REPO, run
 
 # Commands run as written, followed by overrides that make the long ones small.
@@ -33,13 +32,11 @@ def _pscope(words):
         return ""
     if words[0] != "run":
         return arguments.handler(arguments).text
-    project = Project.find()  # test_pipeline.py runs the stages through DVC
-    store_overrides(
-        project, [*(f"{experiment}_smoke" for experiment in arguments.overrides), "model=xgboost"]
-    )
-    place_starter_data(project.raw)
+    # test_pipeline.py runs the stages through DVC.
+    small = [*(f"{experiment}_smoke" for experiment in arguments.overrides), "model=xgboost"]
+    task = prepare_pipeline(Project.find(), small)
     for stage in STAGES:
-        run_stage(stage, project)
+        run_stage(task, stage)
     return ""
 
 

@@ -12,7 +12,10 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.cli.main import main
+from pandemic_scope.core.config.compose import compose_content
+from pandemic_scope.core.project import Project
 from pandemic_scope.epi.world.model import World
+from pandemic_scope.learning.configure import make_task
 from pandemic_scope.learning.examples import Examples
 
 REPO = Path(__file__).parent.parent
@@ -57,7 +60,7 @@ def toy_examples(n, seed):
 
 
 def study_defaults(kind, *overrides):
-    return kind.compose(REPO / "conf", REPO / "conf", overrides)
+    return kind.compose(REPO / "conf", overrides)
 
 
 def environment(**extra):
@@ -152,3 +155,8 @@ def edit(path, old, new):
     text = path.read_text()
     assert old in text
     path.write_text(text.replace(old, new, 1))
+
+
+def compose_config(*overrides):
+    """The checked config of whichever task the overrides choose."""
+    return make_task(Project(REPO), compose_content(REPO / "conf", overrides)).config

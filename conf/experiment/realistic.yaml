@@ -2,6 +2,8 @@
 # Quantiles of reported deaths from one country's reports. See docs/realistic.md.
 # The priors were written with hindsight of COVID-19, and adjusted on the tuning half of its countries.
 
+task: outbreak
+
 realistic:
   calibration: 10000 # scenarios that only calibrate the quantiles
   countries: 8 # the most rows that one scenario gives
@@ -46,7 +48,6 @@ realistic:
 
 dynamics: { days: 450 }
 scenarios: { train: 24000, validation: 3000, test: 10000, shard_size: 1000 }
-refine: { scenarios: 0 }
 search: { trials: 3, rows: 30000 }
 model:
   xgboost:

@@ -2,7 +2,7 @@
 
 import os
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Telemetry and chatter are off by default. The libraries read these switches on import.
 for _name, _value in {

@@ -3,64 +3,38 @@
 stages:
   configure:
     cmd: pscope stage configure --study covid
-    always_changed: true # it notes the checksums of any input files of your own
-    params:
-      - overrides
+    params: [overrides]
+    always_changed: true
     outs:
-      - resolved.yaml: { cache: false, persist: true }
-
+    - resolved.yaml: {cache: false, persist: true}
   data:
     cmd: pscope stage data --study covid
-    deps:
-      - ../../src/pandemic_scope/quality
-      - ../../src/pandemic_scope/sources
     params:
-      - resolved.yaml: [release, inputs, input_checksums]
+    - resolved.yaml: [fingerprints.data]
     outs:
-      - data: { cache: false, persist: true }
-
+    - data: {cache: false, persist: true}
   tuning:
     cmd: pscope stage tuning --study covid
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/covid.py
-      - ../../src/pandemic_scope/features
-      - ../../src/pandemic_scope/pipeline/realistic/forecast.py
-      - ../../src/pandemic_scope/pipeline/studies/thesis_style.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/covid
-      - ../../src/pandemic_scope/studies/curves
     params:
-      - resolved.yaml: [release, seed, first_death_within, window, thesis_scenarios, recovery_days, outside]
+    - resolved.yaml: [fingerprints.tuning]
+    deps: [data]
     outs:
-      - reports/tuning: { cache: false, persist: true }
+    - reports/tuning: {cache: false, persist: true}
     metrics:
-      - reports/tuning.json: { cache: false, persist: true }
-
+    - reports/tuning.json: {cache: false, persist: true}
   scored:
     cmd: pscope stage scored --study covid
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/covid.py
-      - ../../src/pandemic_scope/features
-      - ../../src/pandemic_scope/pipeline/realistic/forecast.py
-      - ../../src/pandemic_scope/pipeline/studies/thesis_style.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/covid
-      - ../../src/pandemic_scope/studies/curves
     params:
-      - resolved.yaml: [release, seed, first_death_within, window, thesis_scenarios, recovery_days, outside]
+    - resolved.yaml: [fingerprints.scored]
+    deps: [data]
     outs:
-      - reports/scored: { cache: false, persist: true }
+    - reports/scored: {cache: false, persist: true}
     metrics:
-      - reports/scored.json: { cache: false, persist: true }
-
+    - reports/scored.json: {cache: false, persist: true}
   report:
     cmd: pscope stage report --study covid
-    deps:
-      - reports/tuning
-      - reports/scored
+    params:
+    - resolved.yaml: [fingerprints.report]
+    deps: [reports/tuning, reports/scored]
     outs:
-      - reports/report.html: { cache: false, persist: true }
+    - reports/report.html: {cache: false, persist: true}

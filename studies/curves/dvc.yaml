@@ -3,76 +3,47 @@
 stages:
   configure:
     cmd: pscope stage configure --study curves
-    always_changed: true # it notes the checksums of any input files of your own
-    params:
-      - overrides
+    params: [overrides]
+    always_changed: true
     outs:
-      - resolved.yaml: { cache: false, persist: true }
-
+    - resolved.yaml: {cache: false, persist: true}
   data:
     cmd: pscope stage data --study curves
-    deps:
-      - ../../src/pandemic_scope/quality
-      - ../../src/pandemic_scope/sources
     params:
-      - resolved.yaml: [release, inputs, input_checksums]
+    - resolved.yaml: [fingerprints.data]
     outs:
-      - data: { cache: false, persist: true }
-
+    - data: {cache: false, persist: true}
   fit:
     cmd: pscope stage fit --study curves
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/curves.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/curves
     params:
-      - resolved.yaml: [release, seed, region, until, fit]
+    - resolved.yaml: [fingerprints.fit]
+    deps: [data]
     outs:
-      - reports/fit: { cache: false, persist: true }
+    - reports/fit: {cache: false, persist: true}
     metrics:
-      - reports/fit.json: { cache: false, persist: true }
-
+    - reports/fit.json: {cache: false, persist: true}
   recipe:
     cmd: pscope stage recipe --study curves
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/curves.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/curves
     params:
-      - resolved.yaml: [release, seed, region, until, fit]
+    - resolved.yaml: [fingerprints.recipe]
+    deps: [data]
     outs:
-      - reports/recipe: { cache: false, persist: true }
+    - reports/recipe: {cache: false, persist: true}
     metrics:
-      - reports/recipe.json: { cache: false, persist: true }
-
+    - reports/recipe.json: {cache: false, persist: true}
   backtest:
     cmd: pscope stage backtest --study curves
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/curves.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/curves
-      - ../../src/pandemic_scope/studies/discovery
     params:
-      - resolved.yaml: [release, seed, fit, backtest]
+    - resolved.yaml: [fingerprints.backtest]
+    deps: [data]
     outs:
-      - reports/backtest: { cache: false, persist: true }
+    - reports/backtest: {cache: false, persist: true}
     metrics:
-      - reports/backtest.json: { cache: false, persist: true }
-
+    - reports/backtest.json: {cache: false, persist: true}
   report:
     cmd: pscope stage report --study curves
-    deps:
-      - reports/fit
-      - reports/recipe
-      - reports/backtest
+    params:
+    - resolved.yaml: [fingerprints.report]
+    deps: [reports/fit, reports/recipe, reports/backtest]
     outs:
-      - reports/report.html: { cache: false, persist: true }
+    - reports/report.html: {cache: false, persist: true}

@@ -3,75 +3,47 @@
 stages:
   configure:
     cmd: pscope stage configure --study discovery
-    always_changed: true # it notes the checksums of any input files of your own
-    params:
-      - overrides
+    params: [overrides]
+    always_changed: true
     outs:
-      - resolved.yaml: { cache: false, persist: true }
-
+    - resolved.yaml: {cache: false, persist: true}
   data:
     cmd: pscope stage data --study discovery
-    deps:
-      - ../../src/pandemic_scope/quality
-      - ../../src/pandemic_scope/sources
     params:
-      - resolved.yaml: [release, inputs, input_checksums]
+    - resolved.yaml: [fingerprints.data]
     outs:
-      - data: { cache: false, persist: true }
-
+    - data: {cache: false, persist: true}
   known:
     cmd: pscope stage known --study discovery
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/discovery.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/discovery
     params:
-      - resolved.yaml: [release, seed, discover]
+    - resolved.yaml: [fingerprints.known]
+    deps: [data]
     outs:
-      - reports/known: { cache: false, persist: true }
+    - reports/known: {cache: false, persist: true}
     metrics:
-      - reports/known.json: { cache: false, persist: true }
-
+    - reports/known.json: {cache: false, persist: true}
   country:
     cmd: pscope stage country --study discovery
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/discovery.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/discovery
     params:
-      - resolved.yaml: [release, seed, region, discover]
+    - resolved.yaml: [fingerprints.country]
+    deps: [data]
     outs:
-      - reports/country: { cache: false, persist: true }
+    - reports/country: {cache: false, persist: true}
     metrics:
-      - reports/country.json: { cache: false, persist: true }
-
+    - reports/country.json: {cache: false, persist: true}
   countries:
     cmd: pscope stage countries --study discovery
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/discovery.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/discovery
     params:
-      - resolved.yaml: [release, seed, discover]
+    - resolved.yaml: [fingerprints.countries]
+    deps: [data]
     outs:
-      - reports/countries: { cache: false, persist: true }
+    - reports/countries: {cache: false, persist: true}
     metrics:
-      - reports/countries.json: { cache: false, persist: true }
-
+    - reports/countries.json: {cache: false, persist: true}
   report:
     cmd: pscope stage report --study discovery
-    deps:
-      - reports/known
-      - reports/country
-      - reports/countries
+    params:
+    - resolved.yaml: [fingerprints.report]
+    deps: [reports/known, reports/country, reports/countries]
     outs:
-      - reports/report.html: { cache: false, persist: true }
+    - reports/report.html: {cache: false, persist: true}

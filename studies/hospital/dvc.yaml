@@ -3,94 +3,56 @@
 stages:
   configure:
     cmd: pscope stage configure --study hospital
-    always_changed: true # it notes the checksums of any input files of your own
-    params:
-      - overrides
+    params: [overrides]
+    always_changed: true
     outs:
-      - resolved.yaml: { cache: false, persist: true }
-
+    - resolved.yaml: {cache: false, persist: true}
   data:
     cmd: pscope stage data --study hospital
-    deps:
-      - ../../src/pandemic_scope/quality
-      - ../../src/pandemic_scope/sources
     params:
-      - resolved.yaml: [release, inputs, input_checksums]
+    - resolved.yaml: [fingerprints.data]
     outs:
-      - data: { cache: false, persist: true }
-
+    - data: {cache: false, persist: true}
   fit:
     cmd: pscope stage fit --study hospital
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/hospital.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/hospital
     params:
-      - resolved.yaml: [release, seed, scenario.population, hospital.fit]
+    - resolved.yaml: [fingerprints.fit]
+    deps: [data]
     outs:
-      - reports/fit: { cache: false, persist: true }
+    - reports/fit: {cache: false, persist: true}
     metrics:
-      - reports/fit.json: { cache: false, persist: true }
-
+    - reports/fit.json: {cache: false, persist: true}
   forecast:
     cmd: pscope stage forecast --study hospital
-    deps:
-      - data
-      - reports/fit/fit.json
-      - ../../src/pandemic_scope/pipeline/studies/hospital.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/hospital
     params:
-      - resolved.yaml: [release, seed, scenario, hospital]
+    - resolved.yaml: [fingerprints.forecast]
+    deps: [data]
     outs:
-      - reports/forecast: { cache: false, persist: true }
+    - reports/forecast: {cache: false, persist: true}
     metrics:
-      - reports/forecast.json: { cache: false, persist: true }
-
+    - reports/forecast.json: {cache: false, persist: true}
   plan:
     cmd: pscope stage plan --study hospital
-    deps:
-      - data
-      - reports/fit/fit.json
-      - ../../src/pandemic_scope/pipeline/studies/hospital.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/hospital
     params:
-      - resolved.yaml: [release, seed, scenario, hospital]
+    - resolved.yaml: [fingerprints.plan]
+    deps: [data]
     outs:
-      - reports/plan: { cache: false, persist: true }
+    - reports/plan: {cache: false, persist: true}
     metrics:
-      - reports/plan.json: { cache: false, persist: true }
-
+    - reports/plan.json: {cache: false, persist: true}
   backtest:
     cmd: pscope stage backtest --study hospital
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/hospital.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/hospital
     params:
-      - resolved.yaml: [release, seed, history, hospital]
+    - resolved.yaml: [fingerprints.backtest]
+    deps: [data]
     outs:
-      - reports/backtest: { cache: false, persist: true }
+    - reports/backtest: {cache: false, persist: true}
     metrics:
-      - reports/backtest.json: { cache: false, persist: true }
-
+    - reports/backtest.json: {cache: false, persist: true}
   report:
     cmd: pscope stage report --study hospital
-    deps:
-      - reports/fit
-      - reports/forecast
-      - reports/plan
-      - reports/backtest
+    params:
+    - resolved.yaml: [fingerprints.report]
+    deps: [reports/fit, reports/forecast, reports/plan, reports/backtest]
     outs:
-      - reports/report.html: { cache: false, persist: true }
+    - reports/report.html: {cache: false, persist: true}

@@ -3,92 +3,56 @@
 stages:
   configure:
     cmd: pscope stage configure --study influenza
-    always_changed: true # it notes the checksums of any input files of your own
-    params:
-      - overrides
+    params: [overrides]
+    always_changed: true
     outs:
-      - resolved.yaml: { cache: false, persist: true }
-
+    - resolved.yaml: {cache: false, persist: true}
   data:
     cmd: pscope stage data --study influenza
-    deps:
-      - ../../src/pandemic_scope/quality
-      - ../../src/pandemic_scope/sources
     params:
-      - resolved.yaml: [release, inputs, input_checksums]
+    - resolved.yaml: [fingerprints.data]
     outs:
-      - data: { cache: false, persist: true }
-
+    - data: {cache: false, persist: true}
   outbreaks:
     cmd: pscope stage outbreaks --study influenza
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/influenza.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/influenza
     params:
-      - resolved.yaml: [release, seed, region, test_year, flu.outbreaks]
+    - resolved.yaml: [fingerprints.outbreaks]
+    deps: [data]
     outs:
-      - reports/outbreaks: { cache: false, persist: true }
+    - reports/outbreaks: {cache: false, persist: true}
     metrics:
-      - reports/outbreaks.json: { cache: false, persist: true }
-
+    - reports/outbreaks.json: {cache: false, persist: true}
   check:
     cmd: pscope stage check --study influenza
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/influenza.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/influenza
     params:
-      - resolved.yaml: [release, seed, region, check_year, flu.outbreaks]
+    - resolved.yaml: [fingerprints.check]
+    deps: [data]
     outs:
-      - reports/check: { cache: false, persist: true }
+    - reports/check: {cache: false, persist: true}
     metrics:
-      - reports/check.json: { cache: false, persist: true }
-
+    - reports/check.json: {cache: false, persist: true}
   season:
     cmd: pscope stage season --study influenza
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/influenza.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/influenza
     params:
-      - resolved.yaml: [release, seed, region, check_year, backtest_years, flu.season]
+    - resolved.yaml: [fingerprints.season]
+    deps: [data]
     outs:
-      - reports/season: { cache: false, persist: true }
+    - reports/season: {cache: false, persist: true}
     metrics:
-      - reports/season.json: { cache: false, persist: true }
-
+    - reports/season.json: {cache: false, persist: true}
   drivers:
     cmd: pscope stage drivers --study influenza
-    deps:
-      - data
-      - ../../src/pandemic_scope/pipeline/studies/influenza.py
-      - ../../src/pandemic_scope/reports
-      - ../../src/pandemic_scope/scoring
-      - ../../src/pandemic_scope/sources
-      - ../../src/pandemic_scope/studies/influenza
     params:
-      - resolved.yaml: [release, seed, flu.drivers]
+    - resolved.yaml: [fingerprints.drivers]
+    deps: [data]
     outs:
-      - reports/drivers: { cache: false, persist: true }
+    - reports/drivers: {cache: false, persist: true}
     metrics:
-      - reports/drivers.json: { cache: false, persist: true }
-
+    - reports/drivers.json: {cache: false, persist: true}
   report:
     cmd: pscope stage report --study influenza
-    deps:
-      - reports/outbreaks
-      - reports/check
-      - reports/season
-      - reports/drivers
+    params:
+    - resolved.yaml: [fingerprints.report]
+    deps: [reports/outbreaks, reports/check, reports/season, reports/drivers]
     outs:
-      - reports/report.html: { cache: false, persist: true }
+    - reports/report.html: {cache: false, persist: true}

@@ -6,9 +6,8 @@ from pandemic_scope.core.config.compose import expand_multirun
 from pandemic_scope.core.params import standing_overrides, store_overrides, stored_overrides
 from pandemic_scope.core.project import Project
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.config import compose_config
-from pandemic_scope.studies.config import StudyConfig
-from support import REPO
+from pandemic_scope.studies.pipeline import find_study
+from support import REPO, compose_config
 
 CONF = REPO / "conf"
 
@@ -23,25 +22,25 @@ CONF = REPO / "conf"
 )
 def test_every_option_composes(option):
     group, name = option.split("=")
-    section = compose_config(CONF, [option]).plain().get(group, {})
+    section = compose_config(option).plain().get(group, {})
     assert list(section) == [name] if group == "model" else section.get("name", name) == name
 
 
 @pytest.mark.parametrize("option", [path.stem for path in sorted(CONF.glob("study/*.yaml"))])
 def test_every_study_composes_even_in_a_project_made_before_it(option, tmp_path):
-    (kind,) = [kind for kind in StudyConfig.__subclasses__() if option.startswith(kind.study)]
+    kind = find_study(Project(REPO).of_study(option.removesuffix("_example"))).config
     old = shutil.copytree(CONF, tmp_path / "conf", ignore=shutil.ignore_patterns("study"))
     overrides = [f"study={option}", "seed=5"]
-    assert kind.compose(old, CONF, overrides) == kind.compose(CONF, CONF, overrides)
-    assert kind.compose(old, CONF, overrides).seed == 5
+    assert kind.compose(old, overrides) == kind.compose(CONF, overrides)
+    assert kind.compose(old, overrides).seed == 5
 
 
 def test_an_experiment_may_adjust_a_family_that_is_not_selected():
-    assert list(compose_config(CONF, ["experiment=smoke", "model=selu"]).model) == ["selu"]
+    assert list(compose_config("experiment=smoke", "model=selu").model) == ["selu"]
 
 
 def test_the_thesis_experiment_has_the_thesiss_size():
-    config = compose_config(CONF, ["experiment=thesis"])
+    config = compose_config("experiment=thesis")
     assert (config.world.name, config.dynamics.name) == ("tourism", "thesis")
     assert config.scenarios.train + config.refine.scenarios == 500_000
     assert config.scenarios.test == 120_000
@@ -57,7 +56,7 @@ def test_the_thesis_experiment_has_the_thesiss_size():
             "'model.xgboost.params.max_dept'. Did you mean 'max_depth'",
         ),
         ("dynamics=tesis", "unknown dynamics 'tesis'; the options are conserving, thesis"),
-        ("model=forest", "unknown model 'forest'; the options are selu, xgboost"),
+        ("model=forest", "unknown model 'forest'; the options are .*selu, xgboost"),
         (
             "scenarios.mortality_rate=[-0.1,1]",
             "scenarios.mortality_rate: .* greater than 0, not -0.1",
@@ -72,6 +71,8 @@ def test_the_thesis_experiment_has_the_thesiss_size():
         ("model.selu.space.units.low=200", "model.selu.space.units: low must not be above high"),
         ("world.trips_per_year=nan", "world.trips_per_year"),
         ("~seed", "'seed' is missing"),
+        ("+closure.rule=x", "unknown config key 'closure'. Did you mean 'closures'"),
+        ("task=tol", "unknown task 'tol'. Did you mean 'toll'"),
         ("seed=1,2", "--multirun"),
         ("seed=[1", "cannot read"),
         ("seed=${nothing}", "cannot compose"),
@@ -80,7 +81,7 @@ def test_the_thesis_experiment_has_the_thesiss_size():
 )
 def test_a_mistake_gets_one_line(override, message):
     with pytest.raises(UserError, match=message) as raised:
-        compose_config(CONF, [override])
+        compose_config(override)
     assert "\n" not in str(raised.value)
 
 

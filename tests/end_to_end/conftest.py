@@ -8,9 +8,9 @@ from contextlib import suppress
 import pytest
 
 from documents import run_page
+from pandemic_scope.cli.new_project import new_project
 from pandemic_scope.core.project import Project
-from pandemic_scope.learning.configure import command_config
-from pandemic_scope.learning.new_project import new_project
+from pandemic_scope.learning.configure import command_task
 from pandemic_scope.learning.sweep import prepare_data
 from support import REPO, commit_all, environment, run
 
@@ -45,7 +45,7 @@ def checkout(tmp_path_factory):
     for name in _CHECKOUT:
         (root / name).parent.mkdir(exist_ok=True)
         if (REPO / name).is_dir():
-            made = ["data", "reports", "dvc.lock", "resolved.yaml"] * (name == "studies")
+            made = ["data", "reports", "dvc.lock", "resolved.yaml"] if name == "studies" else []
             shutil.copytree(REPO / name, root / name, ignore=shutil.ignore_patterns(*made))
         else:
             shutil.copy2(REPO / name, root / name)
@@ -75,7 +75,7 @@ def trained(smoke, tmp_path, monkeypatch):
 def _tiny_original(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("tiny"))
     new_project(project.root, TINY)
-    prepare_data(project, command_config(project, []))
+    prepare_data(command_task(project, []))
     return project.root
 
 

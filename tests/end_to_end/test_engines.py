@@ -9,8 +9,8 @@ import pytest
 
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.storage import checksums
-from pandemic_scope.learning.configure import command_config
-from pandemic_scope.learning.stages.simulate import simulate
+from pandemic_scope.learning.configure import command_task
+from pandemic_scope.learning.stages.data import simulate
 from support import free_port, is_listening, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sweeps")]
@@ -24,7 +24,7 @@ def shards_kept(root):
 
 def simulate_in(root, *overrides):
     project = Project(root)
-    simulate(project, command_config(project, [*SHARDS, *overrides]))
+    simulate(command_task(project, [*SHARDS, *overrides]))
     return checksums(project.data("simulations"))
 
 

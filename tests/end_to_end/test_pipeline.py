@@ -112,12 +112,12 @@ def test_editing_the_kernel_reruns_simulation(trained):
     shard = trained / "data/simulations/train-00000.parquet"
     before = pd.read_parquet(shard)["total_deceased"]
     edit(
-        trained / "src/pandemic_scope/simulation/kernel/disease.py",
+        trained / "src/pandemic_scope/toll/simulation/kernel/disease.py",
         "omega * before",
         "omega * before * 0.9",
     )
     done = run("dvc", "repro", "simulate", cwd=trained, PYTHONPATH=str(trained / "src"))
-    assert stages_run(done) == ["simulate"]
+    assert stages_run(done) == ["configure", "simulate"]
     assert np.median(pd.read_parquet(shard)["total_deceased"] / before) == pytest.approx(0.9)
 
 

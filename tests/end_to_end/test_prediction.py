@@ -14,7 +14,7 @@ from pandemic_scope import api
 from pandemic_scope.core.project import Project
 from pandemic_scope.learning.bundle import Bundle
 from pandemic_scope.toll import tab as simulate
-from pandemic_scope.toll.explore import Explorer
+from pandemic_scope.toll.tab import Explorer
 from support import EXAMPLE, free_port, is_listening, run, store_of, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("smoke")]

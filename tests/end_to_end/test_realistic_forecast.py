@@ -23,12 +23,15 @@ def root(taught, monkeypatch):
 
 
 def test_the_run_beats_its_baseline_on_scenarios_of_its_own(root):
-    metrics = json.loads((root / "reports/metrics.json").read_text())
+    metrics = json.loads((root / "tasks/outbreak/reports/metrics.json").read_text())
     assert metrics["models"]["xgboost"]["pinball"] < 0.8 * metrics["baseline"]["pinball"]
     assert metrics["coverage"]["xgboost"]["deaths_4w"]["90%"]["overall"] == pytest.approx(
         0.9, abs=0.07
     )
-    ids = [set(pd.read_parquet(path)["scenario"]) for path in root.glob("data/features/*.parquet")]
+    ids = [
+        set(pd.read_parquet(path)["scenario"])
+        for path in root.glob("tasks/outbreak/data/features/*.parquet")
+    ]
     assert (len(ids), len(set.union(*ids))) == (4, sum(map(len, ids)))
 
 
@@ -41,6 +44,8 @@ def test_a_forecast_has_ordered_bounds_its_drivers_and_a_fan_chart(pscope, root)
     assert len(answer["drivers"]) == 6
     assert (root / "reports/predict/fan.png").exists()
     assert api.command(*PREDICT) == answer
+    forecast = api.predict_outbreak(pd.read_csv(CASES), "Simland-A")
+    assert forecast.table().at["deaths_4w", "median"] == answer["deaths_4w"]["median"]
 
 
 def test_later_days_change_nothing_unless_the_window_is_longer(pscope, saved):
@@ -77,7 +82,7 @@ def test_a_mistake_is_named(flags, message, pscope):
 def test_with_both_kinds_trained_the_old_command_keeps_its_model(
     root, pscope, tmp_path, monkeypatch
 ):
-    shutil.copytree(root / "models", tmp_path / "models")
+    shutil.copytree(root / "tasks/outbreak/models", tmp_path / "models")
     shutil.copytree(REPO / "tests/stored/v1/models/selu", tmp_path / "models/toll")
     monkeypatch.chdir(tmp_path)
     assert "predicted_deaths" in pscope.json("predict", EXAMPLE, "--origin", "CAX")

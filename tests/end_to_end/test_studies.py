@@ -34,7 +34,9 @@ def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope, re
         assert "pscope run experiment=realistic" in pscope.error(
             "stage", "configure", "--study", study
         )
-        shutil.copytree(request.getfixturevalue("taught")[0] / "models", project / "models")
+        shutil.copytree(
+            request.getfixturevalue("taught")[0] / "tasks/outbreak/models", project / "models"
+        )
     folder = project / "studies" / study
     (folder / "params.yaml").write_text(f"overrides: [study={study}_example, engine.threads=1]")
     stages = yaml.safe_load((folder / "dvc.yaml").read_text())["stages"]
@@ -45,7 +47,7 @@ def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope, re
         for keys in (
             item["resolved.yaml"] for item in stage.get("params", []) if item != "overrides"
         ):
-            assert {key.partition(".")[0] for key in keys} <= resolved.keys()
+            assert {key.partition(".")[2] for key in keys} <= resolved["fingerprints"].keys()
         assert all(
             (folder / path).exists()
             for item in stage["outs"] + stage.get("metrics", [])

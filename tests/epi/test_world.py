@@ -7,13 +7,12 @@ from pandemic_scope.data.worldbank import read_last_values
 from pandemic_scope.epi.world.files import read_world, save_world
 from pandemic_scope.epi.world.tourism import build_tourism, fill_volume
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.config import compose_config
-from support import REPO, small_world
+from support import compose_config, small_world
 
 
 @pytest.fixture(scope="module")
 def tourism_settings():
-    return compose_config(REPO / "conf", ["world=tourism", "world.fill_trees=30"]).world
+    return compose_config("world=tourism", "world.fill_trees=30").world
 
 
 def test_the_starter_world(starter):

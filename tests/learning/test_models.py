@@ -8,10 +8,12 @@ from pandemic_scope.learning.examples import Examples
 from pandemic_scope.learning.families import selu
 from pandemic_scope.learning.fitting import fit_model
 from pandemic_scope.learning.importance import permutation_importance
-from pandemic_scope.learning.metrics import noise_ceiling, score, score_by_size
+from pandemic_scope.learning.metrics import score, score_by_size
 from pandemic_scope.learning.scaling import Scaling
 from pandemic_scope.toll.compare import cross_validate
-from support import small_world, toy_examples
+from pandemic_scope.toll.metrics import noise_ceiling
+from pandemic_scope.toll.model import TollModel
+from support import toy_examples
 
 PARAMS = {
     "xgboost": {
@@ -35,22 +37,22 @@ TRAIN, VALIDATION, TEST = (toy_examples(n, seed) for seed, n in enumerate((1500,
 
 @pytest.fixture(scope="module", params=PARAMS)
 def model(request):
-    return fit_model(request.param, PARAMS[request.param], TRAIN, VALIDATION, seed=0)[0]
+    return fit_model(TollModel, request.param, PARAMS[request.param], TRAIN, VALIDATION, seed=0)[0]
 
 
 def test_a_family_learns_what_matters(model):
-    assert score(TEST.deaths, model.predict(TEST.features))["r2"] > 0.95
+    assert score(TEST.targets, model.predict(TEST.features))["r2"] > 0.95
     falls = permutation_importance(
-        model.predict, TEST.features, TEST.deaths, np.random.default_rng(0)
+        model.predict, TEST.features, TEST.targets, np.random.default_rng(0)
     )
     assert falls["a"] > falls["b"] > 0.05 > falls["noise"]
 
 
 def test_seed_zero_repeats_and_another_seed_does_not(model):
     again, other = (
-        fit_model(model.family, PARAMS[model.family], TRAIN, VALIDATION, seed)[0].predict(
-            TEST.features
-        )
+        fit_model(TollModel, model.family, PARAMS[model.family], TRAIN, VALIDATION, seed)[
+            0
+        ].predict(TEST.features)
         for seed in (0, 1)
     )
     np.testing.assert_allclose(again, model.predict(TEST.features), rtol=1e-5)
@@ -58,7 +60,7 @@ def test_seed_zero_repeats_and_another_seed_does_not(model):
 
 
 def test_a_bundle_round_trips_and_names_a_truncated_file(model, tmp_path):
-    save_bundle(tmp_path / "model", model, small_world())
+    save_bundle(tmp_path / "model", model, lambda folder: None, "toll")
     reopened = Bundle.open(tmp_path / "model").model
     np.testing.assert_array_equal(
         reopened.predict(TEST.features.iloc[:, ::-1]), model.predict(TEST.features)
@@ -81,7 +83,7 @@ def test_the_numpy_net_is_the_keras_net():
 
 
 def test_scaling_standardises_any_spread_and_refuses_gaps():
-    wild = Examples(10 ** (20 * TRAIN.features), TRAIN.deaths)
+    wild = Examples(10 ** (20 * TRAIN.features), TRAIN.targets)
     scaling = Scaling.fit(wild)
     inputs = scaling.inputs(wild.features)
     np.testing.assert_allclose([inputs.mean(axis=0), inputs.std(axis=0) - 1], 0, atol=0.03)
@@ -90,13 +92,13 @@ def test_scaling_standardises_any_spread_and_refuses_gaps():
 
 
 def test_scores_agree_with_scikit_learn():
-    guess = TEST.deaths * 0.8 + 1e7
-    scores = score(TEST.deaths, guess)
-    assert scores["r2"] == pytest.approx(metrics.r2_score(TEST.deaths, guess))
-    assert scores["rmse"] == pytest.approx(metrics.root_mean_squared_error(TEST.deaths, guess))
-    bands = score_by_size(TEST.deaths, guess)
+    guess = TEST.targets * 0.8 + 1e7
+    scores = score(TEST.targets, guess)
+    assert scores["r2"] == pytest.approx(metrics.r2_score(TEST.targets, guess))
+    assert scores["rmse"] == pytest.approx(metrics.root_mean_squared_error(TEST.targets, guess))
+    bands = score_by_size(TEST.targets, guess)
     assert np.average(bands["mae"], weights=bands["n"]) == pytest.approx(scores["mae"])
-    assert scores["mae"] == pytest.approx(metrics.mean_absolute_error(TEST.deaths, guess))
+    assert scores["mae"] == pytest.approx(metrics.mean_absolute_error(TEST.targets, guess))
 
 
 def test_the_noise_ceiling_is_the_score_of_the_true_mean():
@@ -110,7 +112,7 @@ def test_cross_validation_never_scores_a_row_that_it_fitted():
     def learn(fitted, held_out):
         assert fitted.features.index.intersection(held_out.features.index).empty
         scored.extend(held_out.features.index)
-        return held_out.deaths
+        return held_out.targets
 
     assert cross_validate(learn, TEST, folds=3, most_rows=50)["rows"] == 50
     assert sorted(scored) == list(range(len(TEST)))

@@ -10,13 +10,14 @@ from pandemic_scope.learning.bundle import Bundle, save_bundle
 from pandemic_scope.learning.fitting import fit_model
 from pandemic_scope.learning.metrics import score
 from pandemic_scope.learning.tracking.registry import Registry
-from support import small_world, toy_examples
+from pandemic_scope.toll.model import TollModel
+from support import toy_examples
 
 TRAIN, VALIDATION = toy_examples(400, 0), toy_examples(200, 1)
 
 
 def rmse(bundle):
-    return score(VALIDATION.deaths, bundle.model.predict(VALIDATION.features))["rmse"]
+    return score(VALIDATION.targets, bundle.model.predict(VALIDATION.features))["rmse"]
 
 
 @pytest.fixture
@@ -30,9 +31,11 @@ def enter(registry, tmp_path):
 
     def enter(rounds, smoke=False, claimed_rmse=1.0):
         params = {"rounds": rounds, "patience": 99, "learning_rate": 0.05, "max_depth": 3}
-        model, curve = fit_model("xgboost", params, TRAIN, VALIDATION, seed=0, threads=1)
+        model, curve = fit_model(TollModel, "xgboost", params, TRAIN, VALIDATION, seed=0, threads=1)
         details = {"params": params, "curve": curve, "validation": {"rmse": claimed_rmse}}
-        save_bundle(tmp_path / "bundle", model, small_world(), search_key="k", **details)
+        save_bundle(
+            tmp_path / "bundle", model, lambda folder: None, "toll", search_key="k", **details
+        )
         source = Provenance("seed: 0\n", {"smoke": str(smoke).lower()})
         version = registry.register(
             Bundle.open(tmp_path / "bundle"), TRAIN.features.head(2), source

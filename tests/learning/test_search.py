@@ -10,6 +10,7 @@ from pandemic_scope.learning.search.journal import Journal
 from pandemic_scope.learning.search.settings import FamilySettings
 from pandemic_scope.learning.search.trial import Trial, best_trial
 from pandemic_scope.learning.search.with_optuna import parameter_importances
+from pandemic_scope.toll.model import TollModel
 from support import toy_examples
 
 TRAIN, VALIDATION = toy_examples(400, 0), toy_examples(200, 1)
@@ -24,13 +25,17 @@ SPACE = {
 def job(config):
     def make(tuner="optuna", **search):
         settings = FamilySettings(tuner=tuner, params=PARAMS, space=SPACE)
-        return SearchJob("xgboost", settings, config.search.model_copy(update=search), seed=0)
+        return SearchJob(
+            TollModel, "xgboost", settings, config.search.model_copy(update=search), seed=0
+        )
 
     return make
 
 
 def search(job, folder):
-    return run_search(job, TRAIN, VALIDATION, Journal(folder), LocalEngine(1), lambda trial: None)
+    return run_search(
+        job, TRAIN, VALIDATION, Journal(folder, "rmse"), LocalEngine(1), lambda trial: None
+    )
 
 
 @pytest.mark.parametrize("tuner", ["optuna", "keras_tuner"])
@@ -48,7 +53,13 @@ def test_the_bayesian_sampler_goes_where_past_trials_did_well(tuner, job):
     def past(number):
         rate = 0.001 * 500 ** (number / 19)
         return Trial(
-            number, {**PARAMS, "learning_rate": rate}, "complete", 0, 0, {"rmse": 1 / rate}
+            number,
+            {**PARAMS, "learning_rate": rate},
+            "complete",
+            0,
+            0,
+            {"rmse": 1 / rate},
+            objective="rmse",
         )
 
     history = [past(number) for number in range(20)]
@@ -56,7 +67,7 @@ def test_the_bayesian_sampler_goes_where_past_trials_did_well(tuner, job):
 
 
 def test_nets_are_drawn_from_the_thesiss_space(config):
-    job = SearchJob("selu", config.model["selu"], config.search, seed=0)
+    job = SearchJob(TollModel, "selu", config.model["selu"], config.search, seed=0)
     drawn = [job.next_params(number, []) for number in range(300)]
     assert {params["layers"] for params in drawn} == set(range(3, 13))
     assert {params["units"] for params in drawn} == set(range(10, 101, 5))
@@ -87,7 +98,7 @@ def test_one_failed_trial_is_recorded_and_the_search_goes_on(job, tmp_path, monk
     monkeypatch.setattr(xgboost, "fit", fit)
     trials = search(job(trials=3), tmp_path)
     assert [trial.state for trial in trials] == ["failed", "complete", "complete"]
-    assert Journal(tmp_path).trials()[0].error == "MemoryError: too big"
+    assert Journal(tmp_path, "rmse").trials()[0].error == "MemoryError: too big"
 
 
 def test_a_search_whose_trials_all_fail_is_an_error_and_can_be_retried(job, tmp_path):

@@ -10,10 +10,12 @@ from pandemic_scope.core.project import Project
 from pandemic_scope.data.cases import CaseFiles
 from pandemic_scope.hospital.sample import Sample
 from pandemic_scope.learning.bundle import Bundle
-from pandemic_scope.learning.datasets import feature_table, read_examples, read_simulations
+from pandemic_scope.learning.datasets import read_examples, read_simulations
 from pandemic_scope.learning.search.journal import Journal
-from pandemic_scope.outbreak.forecast import RealisticForecaster
+from pandemic_scope.learning.world_task import world_of
+from pandemic_scope.outbreak.forecaster import OutbreakForecaster
 from pandemic_scope.toll.features.sets import FeatureSet
+from pandemic_scope.toll.model import TARGET
 from support import REPO
 
 pytestmark = pytest.mark.parametrize(
@@ -24,24 +26,24 @@ pytestmark = pytest.mark.parametrize(
 @pytest.mark.parametrize("family", ["xgboost", "selu"])
 def test_a_stored_model_gets_the_same_features_and_gives_the_same_answers(release, family):
     bundle = Bundle.open(release / "models" / family)
-    stored = read_examples(Project(release), "train").features
-    own_features = FeatureSet.from_recipe(bundle.details["recipe"], bundle.world())
-    computed = feature_table(read_simulations(release / "data/simulations", "train"), own_features)
+    stored = read_examples(Project(release), "train", [TARGET]).features
+    own_features = FeatureSet.from_recipe(bundle.details["recipe"], world_of(bundle))
+    computed = own_features.table(read_simulations(release / "data/simulations", "train"))
     pd.testing.assert_frame_equal(computed.set_index("scenario")[stored.columns], stored)
     expected = json.loads((release / "predictions.json").read_text())[family]
     np.testing.assert_allclose(bundle.model.predict(stored.head(5)), expected, rtol=1e-5)
 
 
 def test_a_stored_journal_opens(release):
-    (trial,) = Journal(release / "journal").trials()
+    (trial,) = Journal(release / "journal", "rmse").trials()
     assert (trial.state, trial.params["rounds"], trial.curve[-1].step) == ("complete", 10, 10)
 
 
 def test_a_stored_realistic_model_gives_the_same_forecast(release):
-    forecaster = RealisticForecaster.of(Bundle.open(release / "realistic_model"), None)
-    outlook = forecaster.outlook(CaseFiles([release / "realistic_counts.csv"]).select(None))
+    forecaster = OutbreakForecaster.of(Bundle.open(release / "realistic_model"), None)
+    forecast = forecaster.forecast(CaseFiles([release / "realistic_counts.csv"]).select(None))
     expected = json.loads((release / "realistic_forecast.json").read_text())
-    np.testing.assert_allclose(outlook.quantiles, expected, rtol=1e-4, atol=1)
+    np.testing.assert_allclose(forecast.quantiles, expected, rtol=1e-4, atol=1)
 
 
 def test_a_stored_hospital_fit_opens(release):

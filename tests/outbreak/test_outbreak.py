@@ -2,19 +2,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandemic_scope.learning.config import compose_config
-from pandemic_scope.learning.examples import DEATHS_SO_FAR, Examples
+from pandemic_scope.learning.examples import Examples
 from pandemic_scope.learning.fitting import fit_model
 from pandemic_scope.learning.importance import shapley_values
-from pandemic_scope.outbreak.model import LEVELS, log_totals
+from pandemic_scope.outbreak.features import DEATHS_SO_FAR
+from pandemic_scope.outbreak.model import LEVELS, QuantileModel, log_totals
 from pandemic_scope.outbreak.simulation.reported import CASES, DEATHS
 from pandemic_scope.outbreak.simulation.settings import TARGETS
 from pandemic_scope.outbreak.simulation.simulator import RealisticSimulator
-from support import REPO, small_world
+from support import compose_config, small_world
 
 pytestmark = pytest.mark.xdist_group("taught")  # which compiles the same kernel
 
-SETTINGS = compose_config(REPO / "conf", ["experiment=realistic"]).realistic
+SETTINGS = compose_config("experiment=realistic").realistic
 EVEN = SETTINGS.scatter.model_copy(update=dict.fromkeys(type(SETTINGS.scatter).model_fields, 0.0))
 UNCHECKED = {
     "response_chance": 1e-12,
@@ -107,10 +107,13 @@ def toy(n, seed):
     ],
 )
 def test_calibration_gives_even_a_poor_fit_its_coverage_and_quantiles_never_cross(family, params):
-    model, test = fit_model(family, params, toy(2000, 0), toy(300, 1), 0, 1)[0], toy(9000, 3)
+    model, test = (
+        fit_model(QuantileModel, family, params, toy(2000, 0), toy(300, 1), 0, 1)[0],
+        toy(9000, 3),
+    )
 
     def worst_miss(its):
-        below = (log_totals(test.deaths)[..., None] <= its.log_quantiles(test.features)).mean(
+        below = (log_totals(test.targets)[..., None] <= its.log_quantiles(test.features)).mean(
             axis=0
         )
         return np.abs(below - LEVELS).max()

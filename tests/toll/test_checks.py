@@ -7,7 +7,6 @@ from pandemic_scope.core.checks.gate import enforce
 from pandemic_scope.data.starter import read_starter
 from pandemic_scope.epi.world.checks import air_suites, world_suites
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.datasets import feature_table
 from pandemic_scope.toll.checks import feature_suite, simulation_suite
 from pandemic_scope.toll.features.sets import FeatureSet
 from pandemic_scope.toll.simulation.scenarios import draw_scenarios
@@ -78,8 +77,8 @@ def test_a_faulty_simulation_names_its_shard(
 
 
 def test_features_must_be_finite_whole_and_in_one_split(simulations, starter, config, tmp_path):
-    table = feature_table(
-        simulations, FeatureSet(config.features, starter, config.dynamics, config.closures)
+    table = FeatureSet(config.features, starter, config.dynamics, config.closures).table(
+        simulations
     )
 
     def check(test):

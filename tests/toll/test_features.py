@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.datasets import feature_table
 from pandemic_scope.learning.metrics import score
 from pandemic_scope.toll.features.observed import observed_outbreak
 from pandemic_scope.toll.features.outbreaks import Outbreaks
@@ -83,7 +82,7 @@ def test_zero_divisors_give_finite_features(name):
 def test_no_feature_reads_a_hidden_parameter_or_the_outcome(name, starter, simulations):
     hidden = ["scenario", "r0", "mortality_rate", "day_a", "final_population", *TOTALS]
     honest, blinded = (
-        feature_table(rows, feature_set(name, starter)).drop(columns=hidden, errors="ignore")
+        feature_set(name, starter).table(rows).drop(columns=hidden, errors="ignore")
         for rows in (simulations, simulations.assign(**dict.fromkeys(hidden, np.nan)))
     )
     assert np.isfinite(honest).all(axis=None)
@@ -96,8 +95,7 @@ def test_no_feature_changes_when_only_the_future_does(name, starter, simulations
     scenarios = simulations.loc[:, :"react_time"]
     redrawn = Simulator(starter, Dynamics(), Closures(), 0, redraw_delays=True).run(scenarios)
     first, second = (
-        feature_table(rows, feature_set(name, starter))
-        for rows in (simulations, scenarios.join(redrawn))
+        feature_set(name, starter).table(rows) for rows in (simulations, scenarios.join(redrawn))
     )
     assert (first.pop("total_deceased") != second.pop("total_deceased")).mean() > 0.2
     pd.testing.assert_frame_equal(first, second, check_exact=True)
@@ -115,7 +113,7 @@ def test_counts_up_to_day_b_give_the_features_that_training_saw(name, simulator,
 
 
 def test_mechanistic_estimates_recover_the_rates_and_the_toll(starter, simulations):
-    estimates = feature_table(simulations, feature_set("mechanistic", starter))
+    estimates = feature_set("mechanistic", starter).table(simulations)
     plain = simulations["mortality_rate"] + 1 / simulations["recovery_days"] < 1
     beta = simulations["r0"] / simulations["recovery_days"]
     omega = simulations["mortality_rate"]

@@ -8,7 +8,7 @@ import logging
 import os
 import signal
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
@@ -46,9 +46,24 @@ def _stdout_to_stderr() -> Iterator[None]:
         os.close(kept)
 
 
+def _first_time_only() -> Callable[[logging.LogRecord], bool]:
+    """A reader logs a warning when it arises, and the report that holds it would repeat it."""
+    given: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        if record.levelno != logging.WARNING:
+            return True
+        was_given = record.getMessage() in given
+        given.add(record.getMessage())
+        return not was_given
+
+    return is_new
+
+
 @contextmanager
 def _logging_to_stderr() -> Iterator[None]:
     logger, handler = logging.getLogger("pandemic_scope"), logging.StreamHandler(sys.stderr)
+    handler.addFilter(_first_time_only())
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     logger.propagate = False

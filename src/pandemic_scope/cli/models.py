@@ -6,9 +6,9 @@ from typing import Any
 from pandemic_scope.core.command import (
     Result,
     add_command,
-    project_and_config,
     without_overrides,
 )
+from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.numbers import text_table
 from pandemic_scope.errors import UserError
 
@@ -33,20 +33,23 @@ def models(arguments: argparse.Namespace) -> Result:
     promotes = len(words) == 2 and words[0] == "promote" and words[1].isdecimal()
     if not promotes and words not in ([], ["list"], ["rollback"]):
         raise UserError(f"expected list, promote VERSION or rollback, not {' '.join(words)!r}")
-    project, config = project_and_config(arguments.overrides)
+    project = Project.find()
+
+    from pandemic_scope.learning.configure import command_task
+
+    task = command_task(project, arguments.overrides)
 
     from pandemic_scope.learning.tracking.runs import open_registry
 
-    registry = open_registry(project, config)
+    registry = open_registry(task)
     if promotes:
         registry.promote(int(words[1]))
     elif words == ["rollback"]:
         registry.roll_back()
     versions = registry.describe()
     champion = next((version["version"] for version in versions if version["is_champion"]), None)
-    scores = (
-        ("val_pinball", "test_pinball") if config.realistic else ("val_r2", "val_rmse", "test_r2")
-    )
+    objective = task.model_type().objective
+    scores = (f"val_{objective}", f"test_{objective}")
     rows = [
         {
             "version": f"{version['version']}{' (champion)' if version['is_champion'] else ''}",
@@ -57,5 +60,5 @@ def models(arguments: argparse.Namespace) -> Result:
         }
         for version in versions
     ]
-    text = text_table(rows) if rows else "No models yet: try `pscope run`."
+    text = text_table(rows) if rows else f"No models yet: try `{task.training_command}`."
     return Result({"name": registry.name, "champion": champion, "versions": versions}, text)

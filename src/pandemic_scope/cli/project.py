@@ -1,14 +1,18 @@
 """``pscope run``, ``init`` and ``stage``."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pandemic_scope.core.command import Result, add_command
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.numbers import text_table
+from pandemic_scope.core.subjects import study_folders, task_names
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.stage_names import STAGES, STUDIES, run_stage
+from pandemic_scope.learning.stages import STAGES
+
+_STAGES = ["configure", *STAGES]
 
 
 def add_commands(commands: Any) -> None:
@@ -20,21 +24,22 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("directory", type=Path, help="a new or empty folder")
     summary = "run one stage of the pipeline, as dvc.yaml does"
     parser = add_command(commands, "stage", stage, summary, "pscope stage world")
-    parser.add_argument("name", metavar="NAME", help=", ".join(STAGES))
-    parser.add_argument("--study", choices=STUDIES, help="run a stage of this study instead")
+    parser.add_argument("name", metavar="NAME", help=", ".join(_STAGES))
+    pipeline = parser.add_mutually_exclusive_group()
+    pipeline.add_argument("--study", choices=list(study_folders()), help="of studies/NAME instead")
+    pipeline.add_argument("--task", choices=task_names(), help="of tasks/NAME instead")
 
 
 def run(arguments: argparse.Namespace) -> Result:
+    from pandemic_scope.core.storage import read_json
     from pandemic_scope.learning.pipeline import reproduce
 
-    project = Project.find()
-    metrics = reproduce(project, arguments.overrides)
-    scores = {
-        **metrics["models"],
-        f"baseline ({'unconditional' if 'coverage' in metrics else 'mean'})": metrics["baseline"],
-    }
+    task = reproduce(Project.find(), arguments.overrides)
+    project = task.project
+    metrics = read_json(project.reports / "metrics.json")
+    scores = {**metrics["models"], f"baseline ({task.baseline_name})": metrics["baseline"]}
     lines = [
-        "On {n_test:,} simulated test outbreaks, after training on {n_train:,}:".format(**metrics),
+        "On {n_test:,} simulated test examples, after training on {n_train:,}:".format(**metrics),
         text_table([{"model": name, **values} for name, values in scores.items()]),
         f"The report is {project.reports / 'report.html'}. Compare the runs with `mlflow ui`.",
     ]
@@ -42,7 +47,7 @@ def run(arguments: argparse.Namespace) -> Result:
 
 
 def init(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.learning.new_project import new_project
+    from pandemic_scope.cli.new_project import new_project
 
     new_project(arguments.directory, arguments.overrides)
     text = f"Made {arguments.directory}. Go there and run `pscope run`."
@@ -53,11 +58,17 @@ def stage(arguments: argparse.Namespace) -> Result:
     if arguments.overrides:
         raise UserError("a stage reads resolved.yaml: give overrides to `pscope run`")
     if arguments.study:
-        from pandemic_scope.studies.study import run_study_stage
+        from pandemic_scope.studies.pipeline import run_study_stage
 
         run_study_stage(arguments.name, Project.find().of_study(arguments.study))
-    elif arguments.name in STAGES:
-        run_stage(arguments.name, Project.find())
+    elif arguments.name in _STAGES:
+        from pandemic_scope.learning import pipeline
+
+        project = replace(Project.find(), task=arguments.task)
+        if arguments.name == "configure":
+            pipeline.configure(project)
+        else:
+            pipeline.run_stage(pipeline.resolved_task(project), arguments.name)
     else:
-        raise UserError(f"there is no stage {arguments.name!r}, only {', '.join(STAGES)}")
+        raise UserError(f"there is no stage {arguments.name!r}, only {', '.join(_STAGES)}")
     return Result({"stage": arguments.name}, "")

@@ -7,14 +7,14 @@ from typing import Any
 from pandemic_scope.core.command import (
     Result,
     add_command,
-    project_and_config,
     without_overrides,
 )
+from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.numbers import text_table
 from pandemic_scope.errors import UserError
 
 _KINDS = ["search", "model", "study", "trial", "comparison", "candidate", "report", "part"]
-_SCORES = ["val_r2", "val_rmse", "val_mae", "val_pinball", "cv_r2", "test_r2"]
+_SCORES = ["val_r2", "val_mae", "cv_r2", "test_r2"]
 
 
 def add_commands(commands: Any) -> None:
@@ -37,27 +37,40 @@ def runs(arguments: argparse.Namespace) -> Result:
     ids = without_overrides(arguments, arguments.ids)
     if arguments.limit < 1:
         raise UserError("--limit must be 1 or more")
-    project, config = project_and_config(arguments.overrides)
+    project = Project.find()
+
+    from pandemic_scope.learning.configure import common_config
+
+    experiment = common_config(project, arguments.overrides).tracking.experiment
 
     from pandemic_scope.core.tracking.results import describe_runs
-    from pandemic_scope.learning.tracking.runs import open_store
+    from pandemic_scope.core.tracking.store import RunStore
 
-    found = describe_runs(open_store(project, config), ids)
+    found = describe_runs(RunStore(project.home, experiment), ids)
     if ids:
         return Result({"runs": found}, _side_by_side(found))
     found = [run for run in found if run["kind"] in (arguments.kind or _KINDS[:3])]
     if arguments.best:
-        found.sort(
-            key=lambda run: [
-                run["metrics"].get(name, float("inf")) for name in ("val_pinball", "val_rmse")
-            ]
-        )
+        found.sort(key=_rank)
     found = found[: arguments.limit]
     return Result({"runs": found}, _listing(found) if found else "No runs yet: try `pscope run`.")
 
 
+def _validation_score(run: dict[str, Any]) -> str:
+    from pandemic_scope.learning import released
+
+    return f"val_{run['tags'].get('objective') or released.objective_of(run['metrics'])}"
+
+
+def _rank(run: dict[str, Any]) -> tuple[bool, str, float]:
+    """Runs are ranked among those with the same objective, and the unscored come last."""
+    name = _validation_score(run)
+    return name not in run["metrics"], name, run["metrics"].get(name, 0)
+
+
 def _listing(found: list[dict[str, Any]]) -> str:
-    scores = [name for name in _SCORES if any(name in run["metrics"] for run in found)]
+    names = dict.fromkeys([*map(_validation_score, found), *_SCORES])
+    scores = [name for name in names if any(name in run["metrics"] for run in found)]
     return text_table(
         [
             {
@@ -80,5 +93,6 @@ def _side_by_side(found: list[dict[str, Any]]) -> str:
             values = {run["id"][:8]: run[section].get(key) for run in found}
             if section == "metrics" or len(found) == 1 or len(set(values.values())) > 1:
                 rows.append({"": key, **values})
-    note = "\n\nParameters and tags that are the same in every run are left out."
-    return text_table(rows) + note * (len(found) > 1)
+    if len(found) == 1:
+        return text_table(rows)
+    return f"{text_table(rows)}\n\nParameters and tags that are the same in every run are left out."

@@ -26,10 +26,10 @@ def add_commands(commands: Any) -> None:
 
 
 def study(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.studies.study import reproduce_study
+    from pandemic_scope.studies.pipeline import reproduce_study
 
     project = Project.find().of_study(arguments.name)
-    example = [f"study={arguments.name}_example"] * arguments.example
+    example = [f"study={arguments.name}_example"] if arguments.example else []
     results = reproduce_study(project, example + arguments.overrides)
     return Result(
         results,

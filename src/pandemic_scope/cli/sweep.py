@@ -3,7 +3,8 @@
 import argparse
 from typing import Any
 
-from pandemic_scope.core.command import Result, add_command, project_and_config
+from pandemic_scope.core.command import Result, add_command
+from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.numbers import text_table
 
 _LEADERS = 10
@@ -23,10 +24,11 @@ def add_commands(commands: Any) -> None:
 
 def sweep(arguments: argparse.Namespace) -> Result:
     from pandemic_scope.core.config.compose import expand_multirun
+    from pandemic_scope.learning.configure import command_task
 
     jobs = expand_multirun(arguments.overrides) if arguments.multirun else [arguments.overrides]
     # All of them first, so that a mistake in the last does not wait until morning.
-    configured = [project_and_config(overrides) for overrides in jobs]
+    tasks = [command_task(Project.find(), overrides) for overrides in jobs]
 
     from pandemic_scope.learning.sweep import sweep as run_sweep
 
@@ -35,27 +37,30 @@ def sweep(arguments: argparse.Namespace) -> Result:
             **search,
             "overrides": [item for item in overrides if any(item not in job for job in jobs)],
         }
-        for overrides, (project, config) in zip(jobs, configured, strict=True)
-        for search in run_sweep(project, config)
+        for overrides, task in zip(jobs, tasks, strict=True)
+        for search in run_sweep(task)
     ]
     best = min(searches, key=lambda search: search["best_value"])
     return Result({**best, "searches": searches}, _describe(searches))
 
 
+def _final_loss(search: dict[str, Any]) -> float:
+    return search["final_model"][search["objective"].removeprefix("val_")]
+
+
 def _describe(searches: list[dict[str, Any]]) -> str:
     parts, overview = [], []
-    for search in searches:
+    for search in sorted(searches, key=_final_loss):
         name = " ".join([search["family"], *search["overrides"]])
         rows = [
             {**{key: value for key, value in row.items() if key != "params"}, **row["params"]}
             for row in search["leaderboard"][:_LEADERS]
         ]
-        rows.append({"trial": "mean", "state": "baseline", **search["baseline"]})
-        parts.append(f"{name}: the best trials, on simulated validation data\n{text_table(rows)}")
+        rows.append({"trial": search["baseline_name"], "state": "baseline", **search["baseline"]})
+        parts.append(f"{name}: the best trials, on validation data\n{text_table(rows)}")
         version = f"{search['version']}{' (champion)' if search['is_champion'] else ''}"
         counts = {"trials": search["trials_complete"], "failed": search["trials_failed"]}
         overview.append({"search": name, **counts, **search["final_model"], "version": version})
-    overview.sort(key=lambda row: row.get("pinball", row["rmse"]))
     return "\n\n".join(
         [*parts, f"Registered, after a last fit on all training data\n{text_table(overview)}"]
     )

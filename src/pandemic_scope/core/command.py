@@ -1,15 +1,11 @@
-"""What all commands share: their parser, their result, and how they find the config."""
+"""What all commands share: their parser and their result."""
 
 import argparse
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from pandemic_scope.errors import UserError
-
-if TYPE_CHECKING:
-    from pandemic_scope.core.project import Project
-    from pandemic_scope.learning.config import Config
 
 
 @dataclass(frozen=True)
@@ -55,16 +51,6 @@ def add_group(commands: Any, name: str, summary: str, example: str) -> Any:
         name, help=summary, description=summary, epilog=f"example:\n  {example}"
     )
     return group.add_subparsers(title="actions", metavar="ACTION", required=True)
-
-
-def project_and_config(
-    overrides: Sequence[str], required: bool = True
-) -> tuple["Project", "Config"]:
-    from pandemic_scope.core.project import Project
-    from pandemic_scope.learning.configure import command_config
-
-    project = Project.find(required=required)
-    return project, command_config(project, overrides)
 
 
 def without_overrides(arguments: argparse.Namespace, words: Sequence[str]) -> list[str]:

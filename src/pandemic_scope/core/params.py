@@ -1,4 +1,4 @@
-"""A pipeline's params.yaml, which holds its overrides, and the resolved.yaml made from it."""
+"""A pipeline's params.yaml, which holds its overrides."""
 
 import re
 from pathlib import Path
@@ -6,8 +6,6 @@ from typing import Any
 
 import yaml
 
-from pandemic_scope import __version__
-from pandemic_scope.core.config.common import CommonConfig
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.storage import read_json, write_json, write_text
 from pandemic_scope.errors import UserError
@@ -51,15 +49,3 @@ def store_overrides(project: Project, overrides: list[str]) -> None:
         old = project.params.read_text("utf-8-sig", "replace") if project.params.exists() else ""
         comments = "".join(re.findall(r"^#.*\n", old, flags=re.MULTILINE))
         write_text(project.params, comments + yaml.safe_dump({"overrides": overrides}))
-
-
-def write_resolved(project: Project, config: CommonConfig, **extra: Any) -> None:
-    header = "# Written by the configure stage. Edit conf/ or params.yaml, not this file.\n"
-    write_text(
-        project.resolved,
-        header + yaml.safe_dump({"release": __version__, **extra}) + config.as_yaml(),
-    )
-
-
-def read_resolved(project: Project) -> dict[str, Any]:
-    return {key: value for key, value in read_yaml(project.resolved).items() if key != "release"}

@@ -20,6 +20,7 @@ class Project:
     # A sweep builds its data to the side, so as not to disturb the outputs that DVC tracks.
     side: Path | None = None
     study: str | None = None
+    task: str | None = None  # one whose pipeline is not at the root
 
     @classmethod
     def find(cls, start: Path | None = None, required: bool = True) -> Self:
@@ -36,11 +37,16 @@ class Project:
         return replace(self, side=self.cache / "datasets" / key)
 
     def of_study(self, name: str) -> Self:
-        return replace(self, study=name)
+        return replace(self, study=name, task=None)
+
+    def of_task(self, name: str) -> Self:
+        return replace(self, study=None, task=name)
 
     @property
     def pipeline(self) -> Path:
-        """The folder of dvc.yaml: the project's own, or a study's."""
+        """The folder of dvc.yaml: the project's own, a study's, or a further task's."""
+        if self.task:
+            return self.root / "tasks" / self.task
         return self.root / "studies" / self.study if self.study else self.root
 
     @property
@@ -67,6 +73,8 @@ class Project:
 
     @property
     def last_run(self) -> Path:
+        if self.task:
+            return self.cache / f"last_run_task_{self.task}.json"
         return self.cache / (f"last_run_{self.study}.json" if self.study else "last_run.json")
 
     @property
@@ -79,7 +87,7 @@ class Project:
 
     @property
     def models(self) -> Path:
-        return self.root / "models"
+        return self.pipeline / "models"
 
     @property
     def reports(self) -> Path:

@@ -1,22 +1,18 @@
 """A model as a sealed folder that holds all that a prediction needs, wherever it is moved."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from pandemic_scope.core.storage import MANIFEST, atomic_folder, checksum, seal, unseal
-from pandemic_scope.epi.world.files import read_world, save_world
-from pandemic_scope.epi.world.model import World
-from pandemic_scope.errors import UserError
-from pandemic_scope.learning.fitting import Model
-from pandemic_scope.learning.model import TrainedModel
-from pandemic_scope.outbreak.model import QuantileModel
-
-_WORLD = "world"
+from pandemic_scope.learning import released
+from pandemic_scope.learning.model import Model
+from pandemic_scope.learning.tasks import find_task
 
 
-def is_realistic(details: dict[str, Any]) -> bool:
-    return bool(details.get("recipe", {}).get("realistic"))
+def task_in(manifest: Mapping[str, Any]) -> str:
+    return manifest.get("task") or released.task_of(manifest.get("recipe", {}))
 
 
 @dataclass(frozen=True)
@@ -30,27 +26,26 @@ class Bundle:
     @classmethod
     def open(cls, folder: Path) -> Self:
         details = unseal(folder, "model")
-        kind = QuantileModel if is_realistic(details) else TrainedModel
-        return cls(folder, kind.load(details["family"], folder), details)
+        return cls(folder, find_task(task_in(details)).load_model(folder, details), details)
 
     @property
-    def quantile_model(self) -> QuantileModel:
-        if not isinstance(self.model, QuantileModel):
-            raise UserError(f"{self.folder} does not hold a model of the realistic experiment")
-        return self.model
+    def task_name(self) -> str:
+        return task_in(self.details)
+
+    @property
+    def validation_loss(self) -> float:
+        return self.details["validation"][self.model.objective]
 
     @property
     def digest(self) -> str:
         """Identifies the bundle: the manifest holds the checksum of every other file."""
         return checksum(self.folder / MANIFEST)
 
-    def world(self) -> World:
-        """The world that the model's simulations ran on."""
-        return read_world(self.folder / _WORLD)
 
-
-def save_bundle(folder: Path, model: Model, world: World, **details: Any) -> None:
+def save_bundle(
+    folder: Path, model: Model, add_files: Callable[[Path], None], task: str, **details: Any
+) -> None:
     with atomic_folder(folder) as draft:
         model.save(draft)
-        save_world(world, draft / _WORLD)
-        seal(draft, "model", family=model.family, **details)
+        add_files(draft)
+        seal(draft, "model", task=task, family=model.family, **details)

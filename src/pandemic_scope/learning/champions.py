@@ -1,58 +1,83 @@
 """Find the model to answer with."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from pandemic_scope.core.config.common import Tracking
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.storage import MANIFEST, read_json
 from pandemic_scope.core.tracking.lookup import NeedsMlflowError, has_store, local_champion
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.bundle import Bundle, is_realistic
-from pandemic_scope.learning.metrics import loss
+from pandemic_scope.learning.bundle import Bundle, task_in
+from pandemic_scope.learning.tasks import find_task, registered_name
 
-# The registered names in conf/: of the world's toll, and of the realistic experiment's quantiles.
-_NAMES = {False: "death-toll", True: "reported-deaths"}
+_Loaded = TypeVar("_Loaded")
 
-# A model, and its version if it came from the registry.
-Found = tuple[Bundle, int | None]
+
+class Found(NamedTuple):
+    bundle: Bundle
+    version: int | None  # None for a model that came from a folder and not from the registry
 
 
 def find_model(
-    project: Project, tracking: Tracking, realistic: bool, number: int | None = None
+    project: Project, tracking: Tracking, task: str, version: int | None = None
 ) -> Found | None:
-    """The registry's champion of this kind.
-
-    Without one, as after ``dvc pull``, the best in models/.
-    """
-    name = _NAMES[realistic] if tracking.model_name in _NAMES.values() else tracking.model_name
+    """The task's champion or, without one (as after ``dvc pull``), its best in models/."""
     if has_store(project.home):
-        found = _registered(project, tracking, name, number)
-        if found and is_realistic(found[0].details) == realistic:
+        found = _registered(project, tracking, registered_name(task, tracking.model_name), version)
+        if found and found.bundle.task_name == task:
             return found
-    if number is not None:
-        raise UserError(f"there is no registry here to hold version {number} of this kind of model")
-    folders = [
-        path.parent
-        for path in sorted(project.models.glob(f"*/{MANIFEST}"))
-        if is_realistic(read_json(path)) == realistic
-    ]
-    bundles = [Bundle.open(folder) for folder in folders]
-    return (
-        (min(bundles, key=lambda bundle: loss(bundle.details["validation"])), None)
-        if bundles
-        else None
-    )
+    if version is not None:
+        raise UserError(f"there is no registry here to hold version {version} of the {task} model")
+    for folder in _model_folders(project, task):
+        manifests = sorted(folder.glob(f"*/{MANIFEST}"))
+        bundles = [
+            Bundle.open(path.parent) for path in manifests if task_in(read_json(path)) == task
+        ]
+        if bundles:
+            return Found(min(bundles, key=lambda bundle: bundle.validation_loss), None)
+    return None
 
 
 def require_model(
-    project: Project, tracking: Tracking, realistic: bool, number: int | None = None
+    project: Project, tracking: Tracking, task: str, version: int | None = None
 ) -> Found:
-    if found := find_model(project, tracking, realistic, number):
+    if found := find_model(project, tracking, task, version):
         return found
-    raise UserError(
-        f"there is no trained model yet: run `pscope run{' experiment=realistic' * realistic}`"
-        " first"
-    )
+    command = find_task(task).training_command
+    raise UserError(f"there is no trained model yet: run `{command}` first")
+
+
+class ChampionWatcher(Generic[_Loaded]):
+    """For a server: the task's champion, loaded again only when it may have changed."""
+
+    def __init__(
+        self,
+        project: Project,
+        tracking: Tracking,
+        task: str,
+        load: Callable[[Bundle, int | None], _Loaded],
+    ) -> None:
+        self._project, self._tracking, self._task, self._load = project, tracking, task, load
+        self._kept: tuple[Any, _Loaded] | None = None
+
+    def current(self) -> _Loaded:
+        state = self._state()
+        if self._kept is None or self._kept[0] != state:
+            found = require_model(self._project, self._tracking, self._task)
+            self._kept = state, self._load(*found)
+        return self._kept[1]
+
+    def _state(self) -> list[Any]:
+        watched = [self._project.home / "mlflow.db", *_model_folders(self._project, self._task)]
+        return [path.exists() and path.stat().st_mtime_ns for path in watched]
+
+
+def _model_folders(project: Project, task: str) -> list[Path]:
+    """Where a pipeline may have left the task's models."""
+    return [project.of_task(task).models, Project(project.root).models]
 
 
 def _registered(
@@ -61,11 +86,11 @@ def _registered(
     if number is None:
         with suppress(NeedsMlflowError):
             champion = local_champion(project.home, name)
-            return (Bundle.open(champion[0]), champion[1]) if champion else None
+            return Found(Bundle.open(champion[0]), champion[1]) if champion else None
 
     from pandemic_scope.core.tracking.store import RunStore
     from pandemic_scope.learning.tracking.registry import Registry
 
     registry = Registry(RunStore(project.home, tracking.experiment), name)
     version = registry.champion() if number is None else registry.version(number)
-    return None if version is None else (registry.bundle(version), int(version.version))
+    return None if version is None else Found(registry.bundle(version), int(version.version))

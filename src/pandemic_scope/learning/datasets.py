@@ -1,20 +1,34 @@
-"""Read the sealed Parquet folders that the stages hand to one another."""
+"""The sealed Parquet folders that the stages hand to one another."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
+from pandemic_scope.core.checks.rules import Rule
 from pandemic_scope.core.project import Project
-from pandemic_scope.core.storage import fingerprint, unseal
-from pandemic_scope.epi.world.files import read_world
+from pandemic_scope.core.storage import atomic_file, atomic_folder, fingerprint, seal, unseal
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.config import Config
-from pandemic_scope.learning.examples import ID, TARGET, Examples
-from pandemic_scope.toll.features.outbreaks import Outbreaks
-from pandemic_scope.toll.features.sets import FeatureSet
-from pandemic_scope.toll.simulation.window import WINDOW_COLUMNS
+from pandemic_scope.learning.examples import Examples
+
+if TYPE_CHECKING:
+    from pandemic_scope.core.checks.gate import Suite
+
+# Each file's name with its rows.
+Files = Iterable[tuple[str, pd.DataFrame]]
+
+# Each split owns a block of ids, so resizing one never moves a scenario into another.
+_SPLITS = ["train", "validation", "test", "extra", "calibration"]
+_ID_BLOCK = 1_000_000_000
+_FEATURE_FOLDERS = ("features", "extra/features")
+
+
+def split_ids(split: str, count: int) -> range:
+    first = _SPLITS.index(split) * _ID_BLOCK
+    return range(first, first + count)
 
 
 def parquet_files(folder: Path, kind: str, stem: str = ".*") -> Iterator[tuple[str, pd.DataFrame]]:
@@ -24,37 +38,51 @@ def parquet_files(folder: Path, kind: str, stem: str = ".*") -> Iterator[tuple[s
             yield name, pd.read_parquet(folder / name)
 
 
+def read_shards(folder: Path, *splits: str) -> Iterator[tuple[str, pd.DataFrame]]:
+    return parquet_files(folder, "simulations", rf"({'|'.join(splits)})-\d+")
+
+
 def read_simulations(folder: Path, split: str, columns: list[str] | None = None) -> pd.DataFrame:
-    shards = parquet_files(folder, "simulations", rf"{split}-\d+")
+    shards = read_shards(folder, split)
     return pd.concat((rows[columns or rows.columns] for _, rows in shards), ignore_index=True)
 
 
-def configured_features(project: Project, config: Config) -> FeatureSet:
-    return config.feature_set(read_world(project.data("world")))
+def write_features(target: Path, tables: Mapping[str, pd.DataFrame], task: str) -> None:
+    with atomic_folder(target) as draft:
+        for split, table in tables.items():
+            with atomic_file(draft / f"{split}.parquet") as file:
+                table.to_parquet(file, index=False)
+        seal(draft, "features", simulated=True, task=task)
 
 
-def feature_table(simulations: pd.DataFrame, feature_set: FeatureSet) -> pd.DataFrame:
-    """Id, features and toll. Outbreaks without two weeks after a first death have no row."""
-    usable = simulations[simulations[WINDOW_COLUMNS[0]].notna()]
-    features = feature_set.compute(Outbreaks.from_simulations(usable)).set_axis(usable.index)
-    return pd.concat([usable[ID], features, usable[TARGET]], axis=1)
-
-
-def read_examples(project: Project, split: str) -> Examples:
+def read_examples(project: Project, split: str, targets: Sequence[str]) -> Examples:
     ((name, rows),) = parquet_files(project.data("features"), "features", split)
     if len(rows) < 20:
-        raise UserError(f"only {len(rows)} scenarios in {name} have a first death to forecast from")
-    return Examples.from_frame(rows)
+        raise UserError(f"only {len(rows)} scenarios in {name} have something to forecast from")
+    return Examples.from_frame(rows, targets)
 
 
-def training_examples(project: Project) -> Examples:
-    """The random training scenarios, and after them any error-guided ones."""
-    folders = (project.data("features"), project.data("extra/features"))
+def training_examples(project: Project, targets: Sequence[str]) -> Examples:
+    """The training split, and after it whatever the refine stage added."""
+    folders = [project.data(name) for name in _FEATURE_FOLDERS]
     frames = [rows for folder in folders for _, rows in parquet_files(folder, "features", "train")]
-    return Examples.from_frame(pd.concat(frames, ignore_index=True))
+    return Examples.from_frame(pd.concat(frames, ignore_index=True), targets)
 
 
 def data_hash(project: Project) -> str:
-    """Identifies the features and tolls of every split."""
-    names = ("features", "extra/features")
-    return fingerprint([unseal(project.data(name), "features")["files"] for name in names])
+    """Identifies the features and targets of every split."""
+    return fingerprint([unseal(project.data(n), "features")["files"] for n in _FEATURE_FOLDERS])
+
+
+def stacked_suite(name: str, folder: str, files: Files, checks: Sequence[Rule]) -> "Suite":
+    """One suite over many files, which still names the file that a bad row is in."""
+    from pandemic_scope.core.checks.gate import Suite
+
+    names, frames = zip(*files, strict=True)
+    starts = np.cumsum([0, *map(len, frames)])
+
+    def locate(row: int) -> str:
+        file = int(np.searchsorted(starts, row, side="right")) - 1
+        return f"{names[file]} row {row - starts[file]}"
+
+    return Suite(name, folder, pd.concat(frames, ignore_index=True), checks, locate)

@@ -9,6 +9,7 @@ from typing import Any, Protocol, cast
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.settings import Settings
+from pandemic_scope.core.source import read_source
 from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.learning import families
 
@@ -51,8 +52,20 @@ class Family(Protocol):
     def load(self, folder: Path) -> Estimator: ...
 
 
+def _known_families() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(families.__path__)]
+
+
+def other_families(name: str) -> list[str]:
+    """The modules whose code has no bearing on this family, unless it imports them itself."""
+    own = read_source(f"{families.__name__}.{name}")
+    imported = [target for targets in own.imports.values() for target in targets] if own else []
+    modules = [f"{families.__name__}.{other}" for other in _known_families() if other != name]
+    return [module for module in modules if not any(t.startswith(module) for t in imported)]
+
+
 def get_family(name: str) -> Family:
-    known = [module.name for module in pkgutil.iter_modules(families.__path__)]
+    known = _known_families()
     if name not in known:
         raise UserError(f"unknown model family {name!r}.{suggestion(name, known)}")
     return cast(Family, importlib.import_module(f"{families.__name__}.{name}"))

@@ -1,6 +1,4 @@
-"""Errors of a predicted death toll, under the same names and units for every model."""
-
-from collections.abc import Mapping
+"""Errors of a predicted count, under the same names and units for every model."""
 
 import numpy as np
 import pandas as pd
@@ -22,22 +20,13 @@ def _errors(true: Floats, predicted: Floats) -> dict[str, float]:
 
 
 def score(true: Floats, predicted: Floats) -> dict[str, float]:
-    """R², RMSE and MAE in deaths, and the mean absolute error of log10(1 + deaths)."""
+    """R², RMSE, MAE, and the mean absolute error of log10(1 + count)."""
     errors = _errors(true, predicted)
     return {"r2": 1 - errors["rmse"] ** 2 / float(np.var(true)), **errors}
 
 
-def objective(scores: Mapping[str, float]) -> str:
-    """The name of the score that searches and champions are judged by. Lower is better."""
-    return "pinball" if "pinball" in scores else "rmse"
-
-
-def loss(scores: Mapping[str, float]) -> float:
-    return scores[objective(scores)]
-
-
 def score_by_size(true: Floats, predicted: Floats) -> pd.DataFrame:
-    """Errors within bands of the true toll. Empty bands are left out."""
+    """Errors within bands of the true count. Empty bands are left out."""
     band = np.digitize(true, SIZE_EDGES[1:])
     rows = [
         {"size": label, "n": int(rows.sum()), **_errors(true[rows], predicted[rows])}
@@ -45,33 +34,3 @@ def score_by_size(true: Floats, predicted: Floats) -> pd.DataFrame:
         if (rows := band == number).any()
     ]
     return pd.DataFrame(rows)
-
-
-def noise_ceiling(first: Floats, second: Floats) -> float:
-    """The best R² within reach, from two runs of the same scenarios with fresh random delays.
-
-    Half the mean squared difference between the runs estimates the variance that no knowledge
-    of the scenario can explain.
-    """
-    return float(1 - np.mean((first - second) ** 2) / 2 / np.var(first))
-
-
-def paired_gain(true: Floats, better: Floats, worse: Floats) -> dict[str, float]:
-    """How far R² rises and MAE falls from ``worse`` to ``better``, with standard errors."""
-    gains = {
-        "r2_gain": ((worse - true) ** 2 - (better - true) ** 2) / np.var(true),
-        "mae_drop": np.abs(worse - true) - np.abs(better - true),
-    }
-    summary = {}
-    for name, gain in gains.items():
-        summary[name] = float(gain.mean())
-        summary[f"{name}_se"] = float(gain.std(ddof=1) / np.sqrt(len(gain)))
-    return summary
-
-
-def outcome_bands(true: Floats, predicted: Floats) -> list[list[float]]:
-    """Predictions in up to 20 groups: each one's top, and its tolls' 5th and 95th centiles."""
-    groups = np.array_split(np.argsort(predicted), np.clip(len(true) // 100, 1, 20))
-    return [
-        [float(predicted[g].max()), *np.quantile(true[g], [0.05, 0.95]).tolist()] for g in groups
-    ]

@@ -1,15 +1,17 @@
-"""A fitted model with its preprocessing: features in, deaths out."""
+"""What a task's fitted model provides, and a ready-made one that predicts a mean."""
 
-from dataclasses import asdict, dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.storage import read_json, write_json
-from pandemic_scope.learning.examples import TARGET, Examples
-from pandemic_scope.learning.family import Estimator, get_family
+from pandemic_scope.learning.examples import Examples
+from pandemic_scope.learning.family import Estimator, Fitting, get_family
 from pandemic_scope.learning.metrics import score
 from pandemic_scope.learning.scaling import Scaling
 
@@ -17,7 +19,82 @@ _SCALING = "scaling.json"
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FitRequest:
+    family: str
+    params: Mapping[str, Any]
+    train: Examples
+    validation: Examples  # for early stopping
+    seed: int
+    threads: int
+    # Call with the step and the training and validation losses. It answers whether to stop.
+    report: Callable[[int, float, float], bool]
+
+    def fit_estimator(
+        self,
+        arrays: Callable[[Examples], tuple[Floats, Floats]],
+        unit: float = 1,
+        **options: Any,
+    ) -> Estimator:
+        """Fit the family to the inputs and targets that ``arrays`` makes of examples.
+
+        ``unit`` turns its losses into the objective's. ``options`` are further fields of
+        ``Fitting``.
+        """
+
+        def report(step: int, train: float, validation: float) -> bool:
+            return self.report(step, train * unit, validation * unit)
+
+        family = get_family(self.family)
+        data = (*arrays(self.train), *arrays(self.validation))
+        fitting = Fitting(*data, self.seed, self.threads, report, **options)
+        return family.fit(family.Params(**self.params), fitting)
+
+
+class Model(ABC):
+    """Features in, and predictions in the targets' own units out."""
+
+    # The score, among those of ``score``, that searches and champions are judged by. Lower wins.
+    objective: ClassVar[str]
+    outputs: ClassVar[Sequence[str]]  # the columns of a prediction
+    family: str
+
+    @classmethod
+    @abstractmethod
+    def fit(cls, request: FitRequest) -> Self:
+        """Uses no file, so that it can run on any worker."""
+
+    @property
+    @abstractmethod
+    def feature_names(self) -> list[str]: ...
+
+    @abstractmethod
+    def predict(self, features: pd.DataFrame) -> Floats:
+        """A value for each row or, with several ``outputs``, a column for each."""
+
+    @abstractmethod
+    def score(self, examples: Examples) -> dict[str, float]: ...
+
+    @abstractmethod
+    def save(self, folder: Path) -> None: ...
+
+    @classmethod
+    @abstractmethod
+    def load(cls, family: str, folder: Path) -> Self: ...
+
+    def point_forecast(self, features: pd.DataFrame) -> Floats:
+        """One number for the first target, which ``dvc plots`` draws against the truth."""
+        return self.predict(features).reshape(len(features), -1)[:, 0]
+
+    @property
+    def libraries(self) -> list[str]:
+        """What loading and predicting import, beyond NumPy and SciPy."""
+        return get_family(self.family).IMPORTS
+
+
+@dataclass(frozen=True)
+class ScaledModel(Model):
+    """One estimator, whose inputs are normal scores."""
+
     family: str
     scaling: Scaling
     estimator: Estimator
@@ -27,7 +104,7 @@ class Fitted:
         return list(self.scaling.knots)
 
     def save(self, folder: Path) -> None:
-        write_json(folder / _SCALING, asdict(self.scaling))
+        write_json(folder / _SCALING, self.scaling.as_json())
         self.estimator.save(folder)
 
     @classmethod
@@ -36,16 +113,23 @@ class Fitted:
         return cls(family, scaling, get_family(family).load(folder))
 
 
-@dataclass(frozen=True)
-class TrainedModel(Fitted):
-    """One number: the world's toll."""
+class MeanModel(ScaledModel):
+    """The mean of one target that is never negative."""
 
-    @property
-    def outputs(self) -> list[str]:
-        return [TARGET]
+    objective = "rmse"
+    outputs: ClassVar[Sequence[str]] = ("prediction",)
+
+    @classmethod
+    def fit(cls, request: FitRequest) -> Self:
+        scaling = Scaling.fit(request.train)
+
+        def arrays(examples: Examples) -> tuple[Floats, Floats]:
+            return scaling.inputs(examples.features), scaling.targets(examples.targets)
+
+        return cls(request.family, scaling, request.fit_estimator(arrays, scaling.largest_target))
 
     def predict(self, features: pd.DataFrame) -> Floats:
-        return self.estimator.predict(self.scaling.inputs(features)) * self.scaling.most_deaths
+        return self.estimator.predict(self.scaling.inputs(features)) * self.scaling.largest_target
 
     def score(self, examples: Examples) -> dict[str, float]:
-        return score(examples.deaths, self.predict(examples.features))
+        return score(examples.targets, self.predict(examples.features))

@@ -16,14 +16,14 @@ _HEADROOM = 1.05
 
 @dataclass(frozen=True)
 class Scaling:
-    """Maps each feature to normal scores through its quantiles, and the toll to [0, 1].
+    """Maps each feature to normal scores through its quantiles, and the target to [0, 1].
 
     Features span twenty orders of magnitude, which a mean and a standard deviation cannot tame.
     This is scikit-learn's QuantileTransformer in a form that is stored as JSON and not as a pickle.
     """
 
     knots: dict[str, tuple[list[float], list[float]]]  # by feature: values, and their scores
-    most_deaths: float
+    largest_target: float
 
     @classmethod
     def fit(cls, train: Examples) -> Self:
@@ -36,11 +36,14 @@ class Scaling:
             values, group = np.unique(quantiles, return_inverse=True)
             mean_scores = np.bincount(group, scores) / np.bincount(group)
             knots[str(name)] = (values.tolist(), mean_scores.tolist())
-        return cls(knots, max(float(train.deaths.max()) * _HEADROOM, 1.0))
+        return cls(knots, max(float(train.targets.max()) * _HEADROOM, 1.0))
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> Self:
         return cls({name: tuple(k) for name, k in content["knots"].items()}, content["most_deaths"])
+
+    def as_json(self) -> dict[str, Any]:
+        return {"knots": self.knots, "most_deaths": self.largest_target}
 
     def inputs(self, features: pd.DataFrame) -> Floats:
         columns = []
@@ -53,8 +56,8 @@ class Scaling:
             columns.append(np.interp(column, values, scores))
         return np.column_stack(columns)
 
-    def targets(self, deaths: Floats) -> Floats:
-        return np.minimum(deaths / self.most_deaths, 1.0)
+    def targets(self, values: Floats) -> Floats:
+        return np.minimum(values / self.largest_target, 1.0)
 
     def training_range(self, feature: str) -> tuple[float, float]:
         values = self.knots[feature][0]

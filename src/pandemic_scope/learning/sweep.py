@@ -1,58 +1,44 @@
 """Search from the command line, on data built to the side of the DVC pipeline's."""
 
+from dataclasses import replace
 from typing import Any
 
-from pandemic_scope.core.project import Project
-from pandemic_scope.core.storage import checksums, code_fingerprint, fingerprint, locked, write_text
-from pandemic_scope.learning.config import Config
-from pandemic_scope.learning.metrics import objective
+from pandemic_scope.core.storage import checksums, fingerprint, locked, write_text
+from pandemic_scope.learning.pipeline import run_stage, stage_needs
 from pandemic_scope.learning.search.trial import best_trial
-from pandemic_scope.learning.stage_names import DATA_STAGES, run_stage
 from pandemic_scope.learning.stages.register import register_bundles
 from pandemic_scope.learning.stages.train import Searched, Trainer
-from pandemic_scope.learning.tracking.runs import open_registry, provenance
+from pandemic_scope.learning.task import Task
+from pandemic_scope.learning.tracking.runs import open_registry
 
 _STATE_ORDER = ("complete", "pruned", "failed")
-_DATA_SECTIONS = (
-    "seed",
-    "world",
-    "dynamics",
-    "closures",
-    "scenarios",
-    "features",
-    "refine",
-    "realistic",
-)
-_DATA_CODE = ("sources", "world", "simulation", "features", "quality", "pipeline", "models")
+_DATA_STAGES = ("world", "simulate", "features", "refine")
 
 
-def prepare_data(project: Project, config: Config) -> Project:
-    """Run the data stages and their gates, once for each distinct dataset."""
-    key = fingerprint(
-        config.plain(*_DATA_SECTIONS), checksums(project.raw), code_fingerprint(*_DATA_CODE)
-    )
-    side = project.aside(key)
-    done = side.data("done")
+def prepare_data(task: Task[Any]) -> Task[Any]:
+    """Run the data stages and their checks, once for each distinct dataset."""
+    stages = [stage_needs(task, stage).fingerprint(task.config) for stage in _DATA_STAGES]
+    side = task.project.aside(fingerprint(stages, checksums(task.project.raw)))
+    task, done = replace(task, project=side), side.data("done")
     with locked(done.parent, "preparing the same data"):
         if not done.exists():
-            for stage in DATA_STAGES:
-                run_stage(stage, side, config)
+            for stage in _DATA_STAGES:
+                run_stage(task, stage)
             write_text(done, "")
-    return side
+    return task
 
 
-def sweep(project: Project, config: Config) -> list[dict[str, Any]]:
+def sweep(task: Task[Any]) -> list[dict[str, Any]]:
     """Search each configured family and register its best. Returns a summary of each search."""
     # Opened first, so that a wrong address stops us before the simulations.
-    registry = open_registry(project, config)
-    side = prepare_data(project, config)
-    searched = Trainer(side, config).search_all()
-    bundles = [result.bundle for result in searched.values()]
-    versions = register_bundles(side, registry, provenance(side, config), bundles)
+    registry = open_registry(task)
+    task = prepare_data(task)
+    searched, bundles = Trainer(task).train_all()
+    versions = register_bundles(task, registry, bundles)
     champion = registry.champion()
     return [
         {
-            **_summary(family, config, result),
+            **_summary(task, family, result),
             "version": int(versions[family].version),
             "is_champion": champion is not None and champion.version == versions[family].version,
         }
@@ -60,7 +46,7 @@ def sweep(project: Project, config: Config) -> list[dict[str, Any]]:
     ]
 
 
-def _summary(family: str, config: Config, result: Searched) -> dict[str, Any]:
+def _summary(task: Task[Any], family: str, result: Searched) -> dict[str, Any]:
     best, states = best_trial(result.trials), [trial.state for trial in result.trials]
     ranked = sorted(result.trials, key=lambda t: (_STATE_ORDER.index(t.state), t.loss))
     return {
@@ -70,8 +56,9 @@ def _summary(family: str, config: Config, result: Searched) -> dict[str, Any]:
         "trials_failed": states.count("failed"),
         "best_params": best.params,
         "best_value": best.loss,
-        "objective": f"val_{objective(best.metrics)}",
+        "objective": f"val_{best.objective}",
         "baseline": result.baseline,
+        "baseline_name": task.baseline_name,
         "final_model": result.bundle.details["validation"],
         "run_id": result.run_id,
         "leaderboard": [
@@ -79,7 +66,7 @@ def _summary(family: str, config: Config, result: Searched) -> dict[str, Any]:
                 "trial": trial.number,
                 "state": trial.state,
                 **trial.metrics,
-                "params": {name: trial.params[name] for name in config.model[family].searched},
+                "params": {name: trial.params[name] for name in task.config.model[family].searched},
             }
             for trial in ranked
         ],

@@ -2,4 +2,6 @@
 
 from pandemic_scope.core.subjects import Subject
 
-SUBJECT = Subject(has_task=True, study="covid", order=20)
+SUBJECT = Subject(
+    api=["OutbreakForecast", "predict_outbreak"], has_task=True, study="covid", order=20
+)

@@ -25,14 +25,14 @@ def _counts(features: pd.DataFrame, name: str) -> Floats:
     return np.expm1(features[[name]].to_numpy())
 
 
-def carry_on_deaths(features: pd.DataFrame, ahead: Ints) -> Floats:
+def last_weeks_deaths(features: pd.DataFrame, ahead: Ints) -> Floats:
     return (
         _counts(features, "log_total_deaths")
         + _counts(features, "log_deaths_week_1") * ahead / _WEEK
     )
 
 
-def carry_on_growth(features: pd.DataFrame, ahead: Ints) -> Floats:
+def last_weeks_growth(features: pd.DataFrame, ahead: Ints) -> Floats:
     """Each week's deaths are the last's, times last week's ratio to the week before."""
     weeks = np.arange(1, ahead.max() // _WEEK + 1)
     weekly = _counts(features, "log_deaths_week_1") * np.exp(

@@ -2,24 +2,24 @@
 
 import argparse
 import logging
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pandemic_scope.core.command import Result, add_command
 from pandemic_scope.core.project import Project
-from pandemic_scope.data.flags import add_table_flags, files_of, hints_of
+from pandemic_scope.data.flags import add_table_flags, files_of, options_of
 from pandemic_scope.errors import UserError
 
 if TYPE_CHECKING:
-    from pandemic_scope.core.config.common import CommonConfig
     from pandemic_scope.data.counts import Counts
-    from pandemic_scope.learning.champions import Found
 
 log = logging.getLogger(__name__)
 
-_OF_THE_TOLL = ["recovery_days", "n_closed", "react_time"]
-_OF_THE_REALISTIC = ["window", "population", "out"]
+# The flags that only one task's model has.
+_OWN_FLAGS = {
+    "toll": ["recovery_days", "n_closed", "react_time"],
+    "outbreak": ["window", "population", "out"],
+}
 
 
 def add_commands(commands: Any) -> None:
@@ -64,94 +64,68 @@ def add_commands(commands: Any) -> None:
 
 
 def predict(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.core.config.common import compose_common
-    from pandemic_scope.core.params import standing_overrides
-    from pandemic_scope.data.cases import CaseFiles
-    from pandemic_scope.learning.champions import find_model, require_model
+    from pandemic_scope.core.config.common import CommonConfig
+    from pandemic_scope.data.api import region_counts
+    from pandemic_scope.learning.champions import find_model
+    from pandemic_scope.learning.configure import command_content, task_named_in
 
     files, project = files_of(arguments), Project.find(required=False)
-    config, is_realistic = compose_common(
-        project.conf, [*standing_overrides(project), *arguments.overrides]
-    )
-    counts = (
-        CaseFiles(files, hints_of(arguments)).select(arguments.region).until_flag(arguments.until)
-    )
-    kinds = _kinds(arguments, is_realistic)
-    for realistic in kinds:
-        if found := find_model(project, config.tracking, realistic, arguments.model_version):
-            break
-    else:
-        found = require_model(project, config.tracking, realistic := kinds[0])
-    return (
-        _quantiles(arguments, counts, found, files, project, config)
-        if realistic
-        else _toll(arguments, counts, found)
-    )
+    content = command_content(project, arguments.overrides)
+    config = CommonConfig.from_content(content)
+    counts = region_counts(files, arguments.region, ["cases", "deaths"], **options_of(arguments))
+    task, *second = _tasks_to_try(arguments, task_named_in(content))
+    model = {"version": arguments.model_version, "overrides": arguments.overrides}
 
+    def is_trained(name: str) -> bool:
+        return find_model(project, config.tracking, name, arguments.model_version) is not None
 
-def _kinds(arguments: argparse.Namespace, is_configured: bool) -> list[bool]:
-    """Whether to look for the realistic model: the first choice, then any second."""
-    asked = {name == "realistic" for name in [arguments.model] if name}
-    for realistic, flags in ((False, _OF_THE_TOLL), (True, _OF_THE_REALISTIC)):
-        asked |= {realistic for flag in flags if getattr(arguments, flag) is not None}
-    if len(asked) > 1:
-        raise UserError("these flags belong to different models: see `pscope predict --help`")
-    if asked or is_configured:
-        return list(asked) or [True]
-    return [False, True] if arguments.origin else [True, False]
+    if second and not is_trained(task) and is_trained(second[0]):
+        task = second[0]
+    if task == "toll":
+        return _predict_toll(arguments, counts.until_flag(arguments.until), model)
 
-
-def _quantiles(
-    arguments: argparse.Namespace,
-    counts: "Counts",
-    found: "Found",
-    files: list[Path],
-    project: Project,
-    config: "CommonConfig",
-) -> Result:
-    from pandemic_scope.data.days import between
-    from pandemic_scope.outbreak.forecast import RealisticForecaster, first_death
-    from pandemic_scope.outbreak.reports.forecast import outlook_report
+    from pandemic_scope.outbreak.api import predict_outbreak
     from pandemic_scope.studies.publish import publish
 
-    counts, window = counts.located(arguments.origin, arguments.population), arguments.window
-    if window is None and arguments.until:
-        window = between(first_death(counts), counts.days[-1])
-    report = outlook_report(RealisticForecaster.of(*found).outlook(counts, window))
+    flags = {name: getattr(arguments, name) for name in ("origin", "population", "window", "until")}
+    report = predict_outbreak(counts, **flags, **model).report()
     folder = arguments.out or project.reports / "predict"
     publish("predict", report, files, folder, project, config, track=False)
-    return Result(
-        {**report.result(), "out": str(folder)},
-        f"{report.text()}\n\nThe fan chart and the table are in {folder}",
-    )
+    text = f"{report.text()}\n\nThe fan chart and the table are in {folder}"
+    return Result({**report.result(), "out": str(folder)}, text)
 
 
-def _toll(arguments: argparse.Namespace, counts: "Counts", found: "Found") -> Result:
-    from pandemic_scope.core.reports.numbers import people
-    from pandemic_scope.toll.prediction import Question, answer
-    from pandemic_scope.toll.simulation.settings import WINDOW_DAYS
+def _tasks_to_try(arguments: argparse.Namespace, configured: str) -> list[str]:
+    """The first choice, then any second."""
+    asked = {
+        task
+        for task, flags in _OWN_FLAGS.items()
+        if any(getattr(arguments, flag) is not None for flag in flags)
+    }
+    if arguments.model:
+        asked.add("toll" if arguments.model == "toll" else "outbreak")
+    if len(asked) > 1:
+        raise UserError("these flags belong to different models: see `pscope predict --help`")
+    if asked:
+        return list(asked)
+    if configured == "outbreak":
+        return ["outbreak"]
+    return ["toll", "outbreak"] if arguments.origin else ["outbreak", "toll"]
+
+
+def _predict_toll(arguments: argparse.Namespace, counts: "Counts", model: dict[str, Any]) -> Result:
+    from pandemic_scope.toll import api as toll
 
     if not (origin := arguments.origin or counts.code):
         raise UserError("give --origin, the country where the outbreak began")
-    question = Question(
-        counts.complete(WINDOW_DAYS),
+    report = toll.predict(
+        counts,
         origin,
-        arguments.recovery_days,
-        arguments.n_closed or 0,
-        arguments.react_time,
-    )
-    forecast = answer(question, *found)
-    for note in forecast.notes:
-        log.info("note: %s", note)
-    for warning in forecast.warnings:
+        recovery_days=arguments.recovery_days,
+        n_closed=arguments.n_closed or 0,
+        react_time=arguments.react_time,
+        **model,
+    ).report()
+    for warning in report.warnings:
         log.warning("warning: %s", warning)
-    low, high = map(people, forecast.similar_simulations)
-    source = f"version {forecast.version}" if forecast.version else f"from {found[0].folder.parent}"
-    lines = [
-        f"Predicted world death toll: {people(forecast.predicted_deaths)}",
-        f"Nine in ten simulations with a like prediction ended between {low} and {high}.",
-        f"Model: {forecast.family}, {source}. It learned from simulated pandemics only.",
-    ]
-    return Result(
-        {**asdict(forecast), "model": "toll", "trained_on": "simulations"}, "\n".join(lines)
-    )
+    return Result(report.result(), report.text())

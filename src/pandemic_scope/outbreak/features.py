@@ -6,6 +6,8 @@ import pandas as pd
 from pandemic_scope.epi.world.model import World
 from pandemic_scope.outbreak.simulation.reported import CASES, DEATHS
 
+DEATHS_SO_FAR = "log_total_deaths"  # the feature that the targets add to
+
 _WEEK = 7
 _SERIES = {"cases": CASES, "deaths": DEATHS}
 
@@ -35,17 +37,17 @@ def country_facts(world: World) -> pd.DataFrame:
     return pd.DataFrame({"population": world.population, "travellers": travellers}, world.codes)
 
 
-def reported_features(seen: pd.DataFrame) -> pd.DataFrame:
-    """From rows of ``SEEN`` with their ``country_facts``. Weeks count back from the last day."""
+def reported_features(reports: pd.DataFrame) -> pd.DataFrame:
+    """From rows of ``REPORTED`` with their ``country_facts``. Weeks count back from the last."""
     found = {}
     for name, columns in _SERIES.items():
-        daily = seen[columns].to_numpy()[:, ::-1]
+        daily = reports[columns].to_numpy()[:, ::-1]
         weeks = np.log1p(daily.reshape(len(daily), -1, _WEEK).sum(axis=2))
-        found[f"log_total_{name}"] = np.log1p(seen[f"total_{name}"].to_numpy())
+        found[f"log_total_{name}"] = np.log1p(reports[f"total_{name}"].to_numpy())
         found |= {f"log_{name}_week_{n + 1}": weeks[:, n] for n in range(weeks.shape[1])}
         found[f"log_{name}_3_days"] = np.log1p(daily[:, :3].sum(axis=1))
         found[f"{name}_growth"] = weeks[:, 0] - weeks[:, 1]
-    cases, population = seen[CASES].to_numpy()[:, ::-1], np.log(seen["population"].to_numpy())
+    cases, population = reports[CASES].to_numpy()[:, ::-1], np.log(reports["population"].to_numpy())
     found |= {
         "cases_growth_before": found["log_cases_week_2"] - found["log_cases_week_3"],
         "cases_growth_3_days": found["log_cases_3_days"]
@@ -57,9 +59,13 @@ def reported_features(seen: pd.DataFrame) -> pd.DataFrame:
         "busiest_days_share": cases[:, :_WEEK].max(axis=1)
         / np.maximum(cases[:, :_WEEK].sum(axis=1), 1),
         "log_population": population,
-        "log_travellers": np.log1p(seen["travellers"].to_numpy()),
-        **{name: seen[name].to_numpy() for name in GROUPS["time since the first case and death"]},
+        "log_travellers": np.log1p(reports["travellers"].to_numpy()),
+        **{
+            name: reports[name].to_numpy() for name in GROUPS["time since the first case and death"]
+        },
     }
     return pd.DataFrame(
-        {name: found[name] for group in GROUPS.values() for name in group}, seen.index, dtype=float
+        {name: found[name] for group in GROUPS.values() for name in group},
+        reports.index,
+        dtype=float,
     )

@@ -5,6 +5,7 @@ which target is meant. It learns how far the log of the total will rise above to
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -13,11 +14,15 @@ import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.storage import read_json, write_json
+from pandemic_scope.errors import UserError
 from pandemic_scope.forecasting.quantiles import weighted_interval_score
-from pandemic_scope.learning.examples import DEATHS_SO_FAR, REPORTED_TARGETS, Examples
+from pandemic_scope.learning.examples import Examples
+from pandemic_scope.learning.family import get_family
 from pandemic_scope.learning.metrics import score
-from pandemic_scope.learning.model import Fitted
+from pandemic_scope.learning.model import FitRequest, ScaledModel
 from pandemic_scope.learning.scaling import Scaling
+from pandemic_scope.outbreak.features import DEATHS_SO_FAR
+from pandemic_scope.outbreak.simulation.settings import TARGETS
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 MEDIAN = 2
@@ -37,12 +42,12 @@ def log_totals(deaths: Floats) -> Floats:
 
 
 def _tagged(x: Floats) -> Floats:
-    tags = np.eye(len(REPORTED_TARGETS), dtype=np.float32)
+    tags = np.eye(len(TARGETS), dtype=np.float32)
     return np.hstack([x.astype(np.float32).repeat(len(tags), axis=0), np.tile(tags, (len(x), 1))])
 
 
-def stacked(scaling: Scaling, examples: Examples) -> tuple[Floats, Floats]:
-    rise = log_totals(examples.deaths) - examples.features[[DEATHS_SO_FAR]].to_numpy()
+def _stacked(scaling: Scaling, examples: Examples) -> tuple[Floats, Floats]:
+    rise = log_totals(examples.targets) - examples.features[[DEATHS_SO_FAR]].to_numpy()
     return _tagged(scaling.inputs(examples.features)), (rise / _SPANS).ravel()
 
 
@@ -55,15 +60,28 @@ def score_quantiles(quantiles: Floats, deaths: Floats) -> dict[str, float]:
     }
 
 
+def unconditional_quantiles(train: Examples, features: pd.DataFrame) -> Floats:
+    """The baseline: every total rises by the same quantiles of a factor, whatever else is known."""
+    rise = log_totals(train.targets) - train.features[[DEATHS_SO_FAR]].to_numpy()
+    return features[DEATHS_SO_FAR].to_numpy()[:, None, None] + np.quantile(rise, LEVELS, axis=0).T
+
+
 @dataclass(frozen=True)
-class QuantileModel(Fitted):
+class QuantileModel(ScaledModel):
     # By target: the edges of bins of the predicted median, and each bin's shift of each level.
     edges: Floats | None = None
     shifts: Floats | None = None
 
-    @property
-    def outputs(self) -> list[str]:
-        return [f"{target}_q{level:g}" for target in REPORTED_TARGETS for level in LEVELS]
+    objective = "pinball"
+    outputs = tuple(f"{target}_q{level:g}" for target in TARGETS for level in LEVELS)
+
+    @classmethod
+    def fit(cls, request: FitRequest) -> Self:
+        if not getattr(get_family(request.family), "FITS_QUANTILES", False):
+            raise UserError(f"the {request.family} family does not fit quantiles")
+        scaling = Scaling.fit(request.train)
+        estimator = request.fit_estimator(partial(_stacked, scaling), levels=tuple(LEVELS.tolist()))
+        return cls(request.family, scaling, estimator)
 
     def log_quantiles(self, features: pd.DataFrame) -> Floats:
         """Rows by targets by ``LEVELS``, of log(1 + deaths)."""
@@ -84,8 +102,11 @@ class QuantileModel(Fitted):
         logs: Floats = np.clip(self.log_quantiles(features), floor, np.log(1e10))
         return np.expm1(logs).round().reshape(len(features), -1)
 
+    def point_forecast(self, features: pd.DataFrame) -> Floats:
+        return self.predict(features)[:, MEDIAN]
+
     def score(self, examples: Examples) -> dict[str, float]:
-        return score_quantiles(self.log_quantiles(examples.features), examples.deaths)
+        return score_quantiles(self.log_quantiles(examples.features), examples.targets)
 
     def calibrated(self, examples: Examples) -> Self:
         """Split conformal prediction, within bins of the predicted size, for each level apart.
@@ -96,19 +117,19 @@ class QuantileModel(Fitted):
         n_bins = int(np.clip(len(examples) // _ROWS_PER_BIN // 3 * 3, 1, _MOST_BINS))
         edges = np.quantile(quantiles[:, :, MEDIAN], np.arange(1, n_bins) / n_bins, axis=0).T
         bins = (quantiles[:, :, MEDIAN, None] > edges).sum(axis=2)
-        true, done = log_totals(examples.deaths), np.full_like(quantiles, -np.inf)
+        true, done = log_totals(examples.targets), np.full_like(quantiles, -np.inf)
         shifts = np.zeros((len(_SPANS), n_bins, len(LEVELS)))
         for target, level in np.ndindex(quantiles.shape[1:]):
-            raw, its_bins = quantiles[:, target, level], bins[:, target]
+            raw, row_bins = quantiles[:, target, level], bins[:, target]
             misses = true[:, target] - raw
             # A quantile is raised to those before it, so what they cover it covers at any shift.
             misses[true[:, target] <= _raised(done)[:, target, level]] = misses.min()
-            for number in np.unique(its_bins):
+            for number in np.unique(row_bins):
                 # "weibull" takes the rank (n + 1) p, which is the conformal one.
                 shifts[target, number, level] = np.quantile(
-                    misses[its_bins == number], LEVELS[level], method="weibull"
+                    misses[row_bins == number], LEVELS[level], method="weibull"
                 )
-            done[:, target, level] = raw + shifts[target, its_bins, level]
+            done[:, target, level] = raw + shifts[target, row_bins, level]
         return replace(self, edges=edges, shifts=shifts)
 
     def save(self, folder: Path) -> None:

@@ -21,13 +21,15 @@ from pandemic_scope.data.days import after, between
 from pandemic_scope.errors import UserError
 from pandemic_scope.forecasting.halves import Half, half_of
 from pandemic_scope.learning.champions import require_model
+from pandemic_scope.learning.world_task import world_of
 from pandemic_scope.outbreak import baselines
 from pandemic_scope.outbreak.config import CovidConfig
-from pandemic_scope.outbreak.forecast import RealisticForecaster, first_death
+from pandemic_scope.outbreak.forecaster import OutbreakForecaster, first_death
 from pandemic_scope.outbreak.reports.covid import covid_report
 from pandemic_scope.outbreak.simulation.settings import HORIZONS
 from pandemic_scope.studies.checks import case_suites
 from pandemic_scope.studies.study import Inputs, Study, study_config
+from pandemic_scope.toll import api as toll
 
 _AHEAD = np.array(list(HORIZONS.values()))
 
@@ -36,10 +38,8 @@ def cohort(everyone: Sequence[Counts], within_days: int) -> list[Counts]:
     """The regions whose first death falls after the file's first day, and within so many days
     of it.
     """
-    start, dead = (
-        min(counts.days[0] for counts in everyone),
-        [c for c in everyone if (c.total["deaths"] >= 1).any()],
-    )
+    start = min(counts.days[0] for counts in everyone)
+    dead = [counts for counts in everyone if (counts.total["deaths"] >= 1).any()]
     return [counts for counts in dead if 0 < between(start, first_death(counts)) <= within_days]
 
 
@@ -53,10 +53,8 @@ def _sird(known: Counts, settings: FitSettings, seed: int) -> Floats:
 
 
 def _score(half: Half, inputs: Inputs, config: CovidConfig, project: Project) -> Report:
-    from pandemic_scope.learning.configure import load_config
-    from pandemic_scope.toll.thesis_style import ThesisStyle
 
-    forecaster = RealisticForecaster.of(*require_model(project, config.tracking, realistic=True))
+    forecaster = OutbreakForecaster.of(*require_model(project, config.tracking, "outbreak"))
     everyone, warnings = CaseFiles(inputs["cases"]).every_region()
     knowns, features, truth, left_out = {}, {}, {}, []
     for counts in cohort(everyone, config.first_death_within):
@@ -66,11 +64,9 @@ def _score(half: Half, inputs: Inputs, config: CovidConfig, project: Project) ->
             later = counts.total["deaths"].reindex([after(known.days[-1], days) for days in _AHEAD])
             if later.isna().any():
                 raise UserError("it has no count at a horizon")
-            knowns[counts.region], features[counts.region], truth[counts.region] = (
-                known,
-                row.iloc[0],
-                later.to_numpy(),
-            )
+            knowns[counts.region] = known
+            features[counts.region] = row.iloc[0]
+            truth[counts.region] = later.to_numpy()
         except UserError as error:
             left_out.append(f"{counts.region} was left out: {error}")
     names = [name for name in knowns if half_of(name) == half]
@@ -81,12 +77,11 @@ def _score(half: Half, inputs: Inputs, config: CovidConfig, project: Project) ->
     table, true = pd.DataFrame(features).T, pd.DataFrame(truth, list(HORIZONS)).T
 
     fit = study_config(CurvesConfig, project, []).fit
-    thesis = ThesisStyle.trained(
-        load_config(project), forecaster.bundle.world(), config.thesis_scenarios, _AHEAD
-    )
+    world = world_of(forecaster.bundle)
+    thesis = toll.train_thesis_style(project, world, config.thesis_scenarios, _AHEAD)
     points: dict[str, Any] = {
-        "last_weeks_deaths": baselines.carry_on_deaths(table.loc[names], _AHEAD),
-        "last_weeks_growth": baselines.carry_on_growth(table.loc[names], _AHEAD),
+        "last_weeks_deaths": baselines.last_weeks_deaths(table.loc[names], _AHEAD),
+        "last_weeks_growth": baselines.last_weeks_growth(table.loc[names], _AHEAD),
         "median_regression": baselines.median_regression(table, true, names),
         "pscope_fit": [],
         "thesis_style": [],
@@ -105,11 +100,7 @@ def _score(half: Half, inputs: Inputs, config: CovidConfig, project: Project) ->
         {name: forecaster.quantiles(table.loc[[name]]) for name in names},
         names=["region", "target"],
     )
-    unusual = [
-        name
-        for name in names
-        if any("unlike" in doubt for doubt in forecaster.doubts(table.loc[[name]]))
-    ]
+    unusual = [name for name in names if forecaster.is_unusual(table.loc[[name]])]
     frames = {
         method: pd.DataFrame(np.array(values), names, true.columns)
         for method, values in points.items()
@@ -137,7 +128,5 @@ STUDY = Study(
         "tuning": lambda *arguments: _score("tuning", *arguments),
         "scored": lambda *arguments: _score("scored", *arguments),
     },
-    outside=lambda project, config: (
-        require_model(project, config.tracking, realistic=True)[0].digest
-    ),
+    outside=lambda project, config: require_model(project, config.tracking, "outbreak")[0].digest,
 )

@@ -1,25 +1,34 @@
 """The Forecast tab."""
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from pandemic_scope.app import charts, parts
 from pandemic_scope.core.export import csv_text
+from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.style import BLUE, GREEN
+from pandemic_scope.data.cases import CaseFiles
 from pandemic_scope.data.cells import Upload
 from pandemic_scope.data.country_names import known_countries
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import in_words
+from pandemic_scope.data.hints import Hints, named_values
 from pandemic_scope.errors import UserError
-from pandemic_scope.outbreak.reports.forecast import LABELS, WORLD_CAVEAT, Outlook
-from pandemic_scope.toll.explore import Explorer, Reading, Uploads, example
+from pandemic_scope.learning.champions import ChampionWatcher
+from pandemic_scope.learning.configure import common_config
+from pandemic_scope.outbreak.forecaster import OutbreakForecaster
+from pandemic_scope.outbreak.reports.forecast import LABELS, WORLD_CAVEAT, OutbreakForecast
+
+LABEL = "Forecast"
 
 _HINTS = ["counts", "date-order", "decimal", "columns"]
 
 
-def _fan_chart(outlook: Outlook) -> charts.Figure:
-    quantiles, (known, later) = outlook.fan(), outlook.reported()
+def _fan_chart(forecast: OutbreakForecast) -> charts.Figure:
+    quantiles, (known, later) = forecast.fan(), forecast.reported()
     traces = [
         charts.band(quantiles[0.05], quantiles[0.95], "90%", 0.15),
         charts.band(quantiles[0.25], quantiles[0.75], "50%", 0.3),
@@ -32,9 +41,9 @@ def _fan_chart(outlook: Outlook) -> charts.Figure:
     return charts.chart(traces, "Reported deaths so far, on a log scale", type="log")
 
 
-def _as_read(reading: Reading, counts: Counts) -> list[Any]:
+def _as_read(files: CaseFiles, counts: Counts) -> list[Any]:
     first, last = (in_words(day) for day in counts.days[[0, -1]])
-    used = "; ".join(f"{series} from {header}" for series, header in reading.files.origins.items())
+    used = "; ".join(f"{series} from {header}" for series, header in files.origins.items())
     rows = counts.new.add_prefix("new ").join(counts.total.add_prefix("total ")).tail(4)
     return [
         html.H2("How the counts were read"),
@@ -42,32 +51,44 @@ def _as_read(reading: Reading, counts: Counts) -> list[Any]:
             f"{counts.region or 'One series'}: {len(counts.days)} days, {first} to {last}. It took"
             f" {used}."
         ),
-        *parts.notes([*reading.notes, *counts.warnings()]),
+        *parts.notes([*files.messages.notes, *counts.warnings()]),
         parts.table(rows),
     ]
 
 
-def _as_forecast(outlook: Outlook) -> list[Any]:
+def _as_forecast(forecast: OutbreakForecast) -> list[Any]:
     drivers = ", ".join(
-        f"{name} (times {factor:.2g})" for name, factor in list(outlook.drivers.items())[:3]
+        f"{name} (times {factor:.2g})" for name, factor in list(forecast.drivers.items())[:3]
     )
     return [
-        html.H2(f"Forecast on {in_words(outlook.origin)}"),
+        html.H2(f"Forecast on {in_words(forecast.origin)}"),
         *parts.notes(
-            [warning for warning in outlook.warnings if warning not in outlook.counts.warnings()]
+            [warning for warning in forecast.warnings if warning not in forecast.counts.warnings()]
         ),
-        parts.graph("fan", _fan_chart(outlook)),
-        parts.table(outlook.table().rename(index=LABELS).rename_axis("reported deaths")),
+        parts.graph("fan", _fan_chart(forecast)),
+        parts.table(forecast.table().rename(index=LABELS).rename_axis("reported deaths")),
         html.P(
             f"{WORLD_CAVEAT} The model learned from simulations only. What moved its answer most:"
             f" {drivers}.",
             className="small",
         ),
-        *(html.P(parts.sentence(note), className="small") for note in outlook.notes),
+        *(html.P(parts.sentence(note), className="small") for note in forecast.notes),
     ]
 
 
-def add_tab(app: Dash, explorer: Explorer) -> Any:
+@lru_cache(4)
+def _read_cases(
+    uploads: parts.Uploads, counting: Any, date_order: Any, decimal: Any, columns: str
+) -> CaseFiles:
+    """``columns`` is such as ``cases=Casos; deaths=Muertes``."""
+    names = named_values("columns", columns.split(";"))
+    return CaseFiles(uploads, Hints(counting, names, date_order, decimal))
+
+
+def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
+    tracking = common_config(project, overrides).tracking
+    champion = ChampionWatcher(project, tracking, "outbreak", OutbreakForecaster.of)
+
     @app.callback(
         Output("source", "data"),
         Input("cases-files", "data"),
@@ -78,12 +99,12 @@ def add_tab(app: Dash, explorer: Explorer) -> Any:
     def latest_source(*_: Any) -> Any:
         return ctx.triggered_id
 
-    def uploads(source: str | None, files: Any, pasted: str | None) -> Uploads:
+    def uploads(source: str | None, files: Any, pasted: str | None) -> parts.Uploads:
         if source == "cases-files":
             return parts.uploaded(files)
         if source == "pasted" and pasted:
             return (Upload("the pasted text", pasted.encode(errors="replace")),)
-        return example("simulated_cases.csv") if source == "example" else ()
+        return parts.example("simulated_cases.csv") if source == "example" else ()
 
     @app.callback(
         Output("reading", "children"),
@@ -112,21 +133,27 @@ def add_tab(app: Dash, explorer: Explorer) -> Any:
         regions: Any = no_update
         try:
             if not (files := uploads(*source)):
-                explorer.forecaster()  # says what to run, if nothing is trained
+                champion.current()  # says what to run, if nothing is trained
                 return read, [], [], None, True
             read = []
-            reading = explorer.read_cases(files, counting, order, decimal, columns or "")
-            regions = sorted(name for name in reading.files.codes if name)
-            counts = reading.files.select(
-                region if region in regions else reading.files.regions[0] or None
+            cases = _read_cases(files, counting, order, decimal, columns or "")
+            regions = sorted(name for name in cases.codes if name)
+            counts = cases.select(
+                region if region in regions else cases.regions[0] or None
             ).located(country)
-            read = _as_read(reading, counts) + parts.notes(
-                ["the example is simulated"] * (source[0] == "example")
-            )
-            outlook = explorer.forecaster().outlook(counts, None if window is None else int(window))
+            read = _as_read(cases, counts)
+            if source[0] == "example":
+                read += parts.notes(["the example is simulated"])
+            forecast = champion.current().forecast(counts, None if window is None else int(window))
         except UserError as error:
             return read, parts.problem(error), regions, None, True
-        return read, _as_forecast(outlook), regions, csv_text(outlook.export().reset_index()), False
+        return (
+            read,
+            _as_forecast(forecast),
+            regions,
+            csv_text(forecast.export().reset_index()),
+            False,
+        )
 
     @app.callback(
         Output("file", "data"),
@@ -137,8 +164,8 @@ def add_tab(app: Dash, explorer: Explorer) -> Any:
     def download(_: int, text: str) -> Any:
         return {"content": text, "filename": "forecast.csv", "type": "text/csv"}
 
-    doubts = [
-        html.Summary("If the file leaves doubt"),
+    reading_options = [
+        html.Summary("If the file is ambiguous"),
         parts.choice("Counts (--counts)", "counts", ["daily", "cumulative"], "work it out"),
         parts.choice("Dates (--date-order)", "date-order", ["dmy", "mdy", "ymd"], "work it out"),
         parts.choice(
@@ -163,7 +190,7 @@ def add_tab(app: Dash, explorer: Explorer) -> Any:
             "the region's own",
         ),
         parts.number("Days to read after the first death (14 if empty)", "window", None),
-        html.Details(doubts),
+        html.Details(reading_options),
     ]
     results = [
         html.Div(id="reading"),

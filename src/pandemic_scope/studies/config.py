@@ -1,6 +1,5 @@
 """Each study's configuration: conf/study/NAME.yaml, on top of the project's common settings."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar, Self
@@ -16,13 +15,11 @@ class StudyConfig(CommonConfig):
     inputs: dict[str, list[str]]
 
     @classmethod
-    def compose(cls, conf: Path, packaged: Path, overrides: Sequence[str]) -> Self:
-        """``packaged`` stands in for any study file that the project's ``conf`` lacks."""
+    def compose(cls, conf: Path, overrides: Sequence[str]) -> Self:
         chosen = [item for item in overrides if item.startswith("study=")]
         option = chosen[-1].removeprefix("study=") if chosen else cls.study
         if not option.startswith(cls.study):
             raise UserError(f"study={option} is not a variant of the {cls.study} study")
-        search = json.dumps(f"file://{packaged.resolve().as_posix()}", ensure_ascii=False)
-        base = [f"+study={option}", f"hydra.searchpath=[{search}]"]
+        base = [f"+study={option}"]
         content = compose_content(conf, [item for item in overrides if item not in chosen], base)
         return cls.from_content(content)

@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from pandemic_scope.core.command import Result, add_command, project_and_config
+from pandemic_scope.core.command import Result, add_command
+from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.numbers import text_table
 from pandemic_scope.data.flags import add_table_flags, hints_of
 from pandemic_scope.errors import UserError
@@ -56,15 +57,22 @@ def simulate(arguments: argparse.Namespace) -> Result:
         raise UserError("--scenarios needs --out, the CSV file to write")
     if arguments.population is not None and (given.keys() & _RESPONSE or arguments.world):
         raise UserError("--population has no world and no borders to close")
-    project, config = project_and_config(arguments.overrides, required=False)
 
-    from pandemic_scope.toll import what_if
+    from pandemic_scope.toll import api, what_if
+    from pandemic_scope.toll.config import toll_config
+    from pandemic_scope.toll.task import make_simulator
 
+    project = Project.find(required=False)
+    config = toll_config(project, arguments.overrides)
     folder = arguments.out or project.reports / "scenario"
     if arguments.population is not None:
-        outcomes = what_if.one_population(arguments.population, _DISEASE | given, config, folder)
+        outcomes = what_if.one_population(
+            arguments.population, _DISEASE | given, config.dynamics.days, folder
+        )
     else:
-        simulator = what_if.make_simulator(project, config, arguments.world)
+        simulator = make_simulator(
+            api.load_world(arguments.world, overrides=arguments.overrides), config
+        )
         if arguments.scenarios:
             count = what_if.batch(
                 simulator,

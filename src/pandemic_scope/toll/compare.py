@@ -1,29 +1,51 @@
-"""The compare stage: every family under the same cross-validation, within the training set."""
+"""Every family under the same cross-validation, within the training set, beside simple ones."""
 
 import logging
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from sklearn import dummy, ensemble, linear_model, svm, tree
 
 from pandemic_scope.core.arrays import Floats
-from pandemic_scope.core.project import Project
-from pandemic_scope.core.storage import write_json
 from pandemic_scope.core.tracking.results import log_comparison
 from pandemic_scope.learning.bundle import Bundle
-from pandemic_scope.learning.config import Config
-from pandemic_scope.learning.datasets import read_examples
 from pandemic_scope.learning.examples import Examples
 from pandemic_scope.learning.fitting import fit_model
 from pandemic_scope.learning.metrics import score
+from pandemic_scope.learning.scaling import Scaling
 from pandemic_scope.learning.tracking.runs import open_store, provenance
-from pandemic_scope.toll.baselines import baseline_predictions, make_baseline
+
+if TYPE_CHECKING:
+    from pandemic_scope.toll.task import TollTask
 
 log = logging.getLogger(__name__)
 
 # Fits on the first examples and predicts the second.
 Learner = Callable[[Examples, Examples], Floats]
+
+
+def _simple_regressor(name: str, seed: int) -> Any:
+    return {
+        "dummy": dummy.DummyRegressor(),
+        "sgd": linear_model.SGDRegressor(random_state=seed),
+        "ridge": linear_model.Ridge(),
+        "svr": svm.SVR(epsilon=0.02),
+        "tree": tree.DecisionTreeRegressor(min_samples_leaf=5, random_state=seed),
+        "forest": ensemble.RandomForestRegressor(
+            60, min_samples_leaf=2, max_features=0.5, n_jobs=-1, random_state=seed
+        ),
+    }[name]
+
+
+def _simple_predictions(regressor: Any, train: Examples, held_out: Examples) -> Floats:
+    """With the same preprocessing as the searched families."""
+    scaling = Scaling.fit(train)
+    with warnings.catch_warnings(action="ignore"):
+        regressor.fit(scaling.inputs(train.features), scaling.targets(train.targets))
+    return regressor.predict(scaling.inputs(held_out.features)).clip(0) * scaling.largest_target
 
 
 def cross_validate(
@@ -35,49 +57,45 @@ def cross_validate(
     for fold in range(folds):
         fitted = examples.take(np.flatnonzero(fold_of != fold)[:most_rows])
         held_out = examples.take(np.flatnonzero(fold_of == fold))
-        scores.append(score(held_out.deaths, learn(fitted, held_out)))
+        scores.append(score(held_out.targets, learn(fitted, held_out)))
     means = {name: float(np.mean([one[name] for one in scores])) for name in scores[0]}
-    spread = float(np.std([one["r2"] for one in scores], ddof=1))
-    return {"scores": {**means, "r2_sd": spread}, "folds": folds, "rows": len(fitted)}
+    r2_sd = float(np.std([one["r2"] for one in scores], ddof=1))
+    return {"scores": {**means, "r2_sd": r2_sd}, "folds": folds, "rows": len(fitted)}
 
 
-def compare(project: Project, config: Config) -> None:
-    settings, store = config.compare, open_store(project, config)
-    train, validation = read_examples(project, "train"), read_examples(project, "validation")
+def cross_validate_families(task: "TollTask", bundles: Mapping[str, Bundle]) -> dict[str, Any]:
+    config, store = task.config, open_store(task)
+    settings = config.compare
+    train, validation = task.read_split("train"), task.read_split("validation")
     sample = train.take(slice(settings.rows))
     families: dict[str, Any] = {}
 
     def record(name: str, learn: Learner, params: dict[str, Any]) -> None:
         most_rows = settings.svr_rows if name == "svr" else len(sample)
-        families[name] = {
-            **cross_validate(learn, sample, settings.folds, most_rows),
-            "params": params,
-        }
-        log.info("%s: cross-validated R² %.3f", name, families[name]["scores"]["r2"])
+        found = cross_validate(learn, sample, settings.folds, most_rows)
+        families[name] = {**found, "params": params}
+        log.info("%s: cross-validated R² %.3f", name, found["scores"]["r2"])
 
-    def searched(
-        family: str, params: dict[str, Any], fitted: Examples, held_out: Examples
-    ) -> Floats:
+    def searched(family: str, fitted: Examples, held_out: Examples) -> Floats:
         # Early stopping watches the validation set, never the held-out fold.
-        model, _ = fit_model(family, params, fitted, validation, config.seed, config.engine.threads)
-        return model.predict(held_out.features)
+        params, data = bundles[family].details["trial_params"], (fitted, validation)
+        kind = task.model_type()
+        model, _ = fit_model(kind, family, params, *data, config.seed, config.engine.threads)
+        return model.point_forecast(held_out.features)
 
     for name in settings.baselines:
-        params = make_baseline(name, config.seed).get_params()
-        record(name, partial(baseline_predictions, name, seed=config.seed), params)
+        regressor = _simple_regressor(name, config.seed)
+        record(name, partial(_simple_predictions, regressor), regressor.get_params())
 
     curves = {}
-    for family in config.model:
-        details = Bundle.open(project.models / family).details
-        learn = partial(searched, family, details["trial_params"])
-        record(family, learn, details["trial_params"])
+    for family, bundle in bundles.items():
+        learn = partial(searched, family)
+        record(family, learn, bundle.details["trial_params"])
         curves[family] = [
-            [size, score(validation.deaths, learn(train.take(slice(size)), validation))["r2"]]
+            [size, score(validation.targets, learn(train.take(slice(size)), validation))["r2"]]
             for size in sorted(settings.learning_curve)
             if size < len(train)
         ]
 
-    log_comparison(store, families, provenance(project, config))
-    write_json(
-        project.reports / "comparison.json", {"families": families, "learning_curves": curves}
-    )
+    log_comparison(store, families, provenance(task))
+    return {"families": families, "learning_curves": curves}

@@ -1,15 +1,20 @@
-"""The world's toll for one outbreak, from a model of the thesis's kind."""
+"""The world's toll for one outbreak, from its exact daily counts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import pandas as pd
 
+from pandemic_scope.core.reports.findings import Findings
+from pandemic_scope.core.reports.numbers import people
+from pandemic_scope.core.reports.report import Report
 from pandemic_scope.errors import UserError
 from pandemic_scope.learning.bundle import Bundle
 from pandemic_scope.learning.unusual import out_of_range
+from pandemic_scope.learning.world_task import world_of
 from pandemic_scope.toll.features.observed import observed_outbreak
 from pandemic_scope.toll.features.sets import FeatureSet
+from pandemic_scope.toll.model import TollModel
 from pandemic_scope.toll.simulation.given import check_limits, refuse_in
 from pandemic_scope.toll.simulation.window import Window
 
@@ -36,7 +41,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Forecast:
+class Forecast(Findings):
     """A death toll from a model that learned from simulated pandemics."""
 
     predicted_deaths: float
@@ -49,9 +54,23 @@ class Forecast:
     notes: list[str]  # how the counts were used
     warnings: list[str]  # reasons to distrust the answer
 
+    def report(self) -> Report:
+        report = Report(f"Predicted world death toll: {people(self.predicted_deaths)}")
+        report.summary = {**asdict(self), "model": "toll", "trained_on": "simulations"}
+        report.warnings = list(self.warnings)
+        low, high = map(people, self.similar_simulations)
+        report.say(
+            f"Nine in ten simulations with a like prediction ended between {low} and {high}."
+        )
+        source = f"version {self.version}" if self.version else "from models/"
+        report.say(f"Model: {self.family}, {source}. It learned from simulated pandemics only.")
+        for note in self.notes:
+            report.say(f"Note: {note}.")
+        return report
+
 
 def answer(question: Question, bundle: Bundle, version: int | None) -> Forecast:
-    details, world = bundle.details, bundle.world()
+    details, world = bundle.details, world_of(bundle)
     code = world.names.code(question.origin)
     react_time = question.react_time
     if react_time is None:  # it has no effect when nothing closes, so take a typical value
@@ -72,11 +91,12 @@ def answer(question: Question, bundle: Bundle, version: int | None) -> Forecast:
         version=version,
         features=values,
         notes=notes,
-        warnings=list(_doubts(bundle, values, outbreak.window)),
+        warnings=list(_warnings(bundle, values, outbreak.window)),
     )
 
 
-def _doubts(bundle: Bundle, features: dict[str, float], window: Window) -> Iterator[str]:
+def _warnings(bundle: Bundle, features: dict[str, float], window: Window) -> Iterator[str]:
+    assert isinstance(bundle.model, TollModel)
     yield from out_of_range(bundle.model.scaling, features)
     if min(window.new_infected.sum(), window.new_dead.sum()) < _FEW_EVENTS:
         yield f"with under {_FEW_EVENTS} cases or deaths in the window, its rates are unreliable"

@@ -1,17 +1,32 @@
 """The Simulate tab."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 from dash import Dash, Input, Output, html, no_update
 
 from pandemic_scope.app import parts
+from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.numbers import people
+from pandemic_scope.epi.world.build import configured_world
 from pandemic_scope.errors import UserError
+from pandemic_scope.learning.bundle import Bundle
+from pandemic_scope.learning.champions import ChampionWatcher
+from pandemic_scope.learning.examples import ID
+from pandemic_scope.learning.world_task import world_of
 from pandemic_scope.toll import charts
-from pandemic_scope.toll.explore import Explorer
-from pandemic_scope.toll.simulation.trajectory import days_worth_showing
+from pandemic_scope.toll.config import toll_config
+from pandemic_scope.toll.features.sets import FeatureSet
+from pandemic_scope.toll.model import TARGET
+from pandemic_scope.toll.simulation.given import checked_scenarios
+from pandemic_scope.toll.simulation.trajectory import Trajectory, days_worth_showing
+from pandemic_scope.toll.task import make_simulator
+from pandemic_scope.toll.what_if import with_and_without_closures
 
+LABEL = "Simulate"
+
+# Each one's label, lowest and highest value, first value and step.
 _SLIDERS = {
     "r0": ("R0: infection rate times recovery time", 1, 20, 4, 0.1),
     "recovery_days": ("Days to recover", 2, 30, 10, 1),
@@ -21,12 +36,38 @@ _SLIDERS = {
 }
 
 
+class Explorer:
+    """Keeps what is slow to make, so that a changed control answers at once."""
+
+    def __init__(self, project: Project, overrides: Sequence[str]) -> None:
+        config = toll_config(project, overrides)
+        self.simulator = make_simulator(configured_world(project, config.world), config)
+        self._champion = ChampionWatcher(project, config.tracking, "toll", _with_features)
+
+    def runs(self, scenario: dict[str, Any]) -> dict[str, Trajectory]:
+        return with_and_without_closures(self.simulator, scenario)
+
+    def predicted_toll(self, scenario: dict[str, Any]) -> tuple[float, Bundle]:
+        """What the champion makes of this scenario's first two weeks."""
+        bundle, feature_set = self._champion.current()
+        rows = checked_scenarios(pd.DataFrame([scenario]), self.simulator.world)
+        feature_set.world.names.code(scenario["origin"])  # the model may be of another world
+        features = feature_set.table(rows.join(self.simulator.run(rows, 1)))
+        if features.empty:
+            raise UserError(
+                "there is no prediction, because this outbreak has no first death to start from"
+            )
+        return float(bundle.model.point_forecast(features.drop(columns=[ID, TARGET]))[0]), bundle
+
+
+def _with_features(bundle: Bundle, version: int | None) -> tuple[Bundle, FeatureSet]:
+    return bundle, FeatureSet.from_recipe(bundle.details["recipe"], world_of(bundle))
+
+
 def first_scenario(explorer: Explorer) -> dict[str, Any]:
     world = explorer.simulator.world
-    return {
-        "origin": world.names.find("Spain") or world.codes[0],
-        **{name: its[3] for name, its in _SLIDERS.items()},
-    }
+    values = {name: first for name, (_, _, _, first, _) in _SLIDERS.items()}
+    return {"origin": world.names.find("Spain") or world.codes[0], **values}
 
 
 def draw(explorer: Explorer, scenario: dict[str, Any]) -> list[Any]:
@@ -35,10 +76,8 @@ def draw(explorer: Explorer, scenario: dict[str, Any]) -> list[Any]:
         runs = explorer.runs(scenario)
     except UserError as error:
         return [parts.problem(error), no_update, no_update, no_update]
-    asked, days = (
-        next(iter(runs.values())),
-        max(days_worth_showing(run.world()) for run in runs.values()),
-    )
+    asked = next(iter(runs.values()))
+    days = max(days_worth_showing(run.world()) for run in runs.values())
     tolls = {
         f"simulated, {name}": people(run.totals()["total_deceased"]) for name, run in runs.items()
     }
@@ -47,9 +86,9 @@ def draw(explorer: Explorer, scenario: dict[str, Any]) -> list[Any]:
         tolls[f"predicted by the champion ({bundle.model.family}) from two weeks"] = people(
             predicted
         )
-        remarks = ["the champion comes from a smoke run, and is a poor one"] * bundle.details[
-            "smoke"
-        ]
+        remarks = []
+        if bundle.details["smoke"]:
+            remarks.append("the champion comes from a smoke run, and is a poor one")
     except UserError as error:
         remarks = [str(error)]
     summary = [
@@ -63,7 +102,9 @@ def draw(explorer: Explorer, scenario: dict[str, Any]) -> list[Any]:
     return [summary, charts.spread_map(asked, explorer.simulator.world, days), *curves]
 
 
-def add_tab(app: Dash, explorer: Explorer) -> Any:
+def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
+    explorer = Explorer(project, overrides)
+    draw(explorer, first_scenario(explorer))  # loads the kernel before the first visitor comes
     names = ["origin", *_SLIDERS]
 
     @app.callback(

@@ -14,13 +14,14 @@ from pandemic_scope.core.arrays import Floats, Ints
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.epi.world.model import World
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.config import Config
-from pandemic_scope.learning.datasets import feature_table
-from pandemic_scope.learning.examples import ID, TARGET
+from pandemic_scope.learning.examples import ID
+from pandemic_scope.toll.config import TollConfig
 from pandemic_scope.toll.features.observed import observed_outbreak
 from pandemic_scope.toll.features.sets import FeatureSet
+from pandemic_scope.toll.model import TARGET
 from pandemic_scope.toll.simulation.scenarios import draw_scenarios
 from pandemic_scope.toll.simulation.settings import WINDOW_DAYS
+from pandemic_scope.toll.task import make_feature_set, make_simulator
 
 _DAYS, _AT_ONCE = 160, 100
 
@@ -32,13 +33,14 @@ class ThesisStyle:
     react_time: int
 
     @classmethod
-    def trained(cls, config: Config, world: World, n: int, ahead: Ints) -> Self:
+    def trained(cls, config: TollConfig, world: World, n: int, ahead: Ints) -> Self:
         from xgboost import XGBRegressor
 
         simulator = replace(
-            config.simulator(world), dynamics=config.dynamics.model_copy(update={"days": _DAYS})
+            make_simulator(world, config),
+            dynamics=config.dynamics.model_copy(update={"days": _DAYS}),
         )
-        scenarios = draw_scenarios(world, config.scenarios, config.seed, np.arange(n))
+        scenarios = draw_scenarios(world, config.scenarios.ranges(), config.seed, np.arange(n))
         rows = scenarios.join(simulator.run(scenarios, config.engine.threads))
         rows = rows[rows["day_a"].between(0, _DAYS - WINDOW_DAYS - ahead.max() - 1)]
         targets = []
@@ -48,12 +50,13 @@ class ThesisStyle:
                 targets.append(
                     run.country(run.origin)["dead"].to_numpy()[day + WINDOW_DAYS + ahead]
                 )
-        features = feature_table(rows, config.feature_set(world)).drop(columns=[ID, TARGET])
+        feature_set = make_feature_set(world, config)
+        features = feature_set.table(rows).drop(columns=[ID, TARGET])
         regressor = XGBRegressor(
             n_estimators=200, max_depth=6, learning_rate=0.08, random_state=config.seed
         )
         return cls(
-            config.feature_set(world),
+            feature_set,
             regressor.fit(features, np.log1p(targets)),
             sum(config.scenarios.react_time) // 2,
         )

@@ -7,14 +7,10 @@ import pandas as pd
 
 from pandemic_scope.core.export import write_csv
 from pandemic_scope.core.progress import progress_bar
-from pandemic_scope.core.project import Project
 from pandemic_scope.core.storage import make_folder
 from pandemic_scope.data.hints import Hints
 from pandemic_scope.data.table import Layout, read_table
-from pandemic_scope.epi.world.build import configured_world
-from pandemic_scope.epi.world.files import read_world
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.config import Config
 from pandemic_scope.toll.simulation.given import (
     REQUIRED,
     check_limits,
@@ -29,11 +25,6 @@ _ROWS_AT_ONCE = 20_000
 
 # Totals under each label, the scenario as asked coming first.
 Outcomes = dict[str, dict[str, float]]
-
-
-def make_simulator(project: Project, config: Config, world_folder: Path | None) -> Simulator:
-    world = read_world(world_folder) if world_folder else configured_world(project, config)
-    return config.simulator(world)
 
 
 def batch(
@@ -98,9 +89,7 @@ def one_scenario(
     return {label: run.totals() for label, run in runs.items()}
 
 
-def one_population(
-    people: float, disease: dict[str, Any], config: Config, folder: Path
-) -> Outcomes:
+def one_population(people: float, disease: dict[str, Any], days: int, folder: Path) -> Outcomes:
     from pandemic_scope.core.reports.style import save_png
     from pandemic_scope.toll.reports.scenario_figures import population_figure
     from pandemic_scope.toll.simulation.single_population import solve_sird
@@ -109,7 +98,7 @@ def one_population(
     check_limits(given, refuse_in(given))
     if not 1 <= people <= 1e12:
         raise UserError(f"--population must be from 1 to 1e12, not {people:g}")
-    course = solve_sird(people, days=config.dynamics.days, **disease)
+    course = solve_sird(people, days=days, **disease)
     save_png(population_figure(course, _title(disease)), folder / "curves.png")
     write_csv(course.reset_index(), folder / "daily.csv")
     totals = course[["new_infected", "new_recovered", "new_dead"]].sum()

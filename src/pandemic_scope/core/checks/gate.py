@@ -1,6 +1,7 @@
 """Run Great Expectations suites, write Data Docs, and stop on a failure."""
 
 import html
+import logging
 import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,7 +17,10 @@ from great_expectations.data_context.types.base import (
 )
 
 from pandemic_scope.core.checks.rules import Rule
+from pandemic_scope.core.project import Project
 from pandemic_scope.errors import UserError
+
+log = logging.getLogger(__name__)
 
 _ROWS_SHOWN = 3
 _FAILURES_SHOWN = 5
@@ -33,6 +37,11 @@ class Suite:
     locate: Callable[[int], str] = "line {}".format
 
 
+def gate(project: Project, what: str, suites: Sequence[Suite]) -> None:
+    enforce(suites, project.reports / "data_docs")
+    log.info("Checked %s: %d expectations hold", what, sum(len(suite.rules) for suite in suites))
+
+
 def enforce(suites: Sequence[Suite], docs: Path) -> None:
     """Check every suite and add the results to the Data Docs."""
     for suite in suites:
@@ -44,7 +53,9 @@ def enforce(suites: Sequence[Suite], docs: Path) -> None:
     context.build_data_docs()
     if failures:
         hidden = len(failures) - _FAILURES_SHOWN
-        lines = failures[:_FAILURES_SHOWN] + [f"and {hidden} more"] * (hidden > 0)
+        lines = failures[:_FAILURES_SHOWN]
+        if hidden > 0:
+            lines.append(f"and {hidden} more")
         raise UserError("\n  ".join([f"data check failed (see {docs / 'index.html'})", *lines]))
 
 

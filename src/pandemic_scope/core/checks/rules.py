@@ -38,6 +38,10 @@ def between(column: str, low: float, high: float, why: str = "", mostly: float =
     return _on(column, "ExpectColumnValuesToBeBetween", demand, **bounds)
 
 
+def finite(column: str) -> Rule:
+    return between(column, -1e300, 1e300, "finite")
+
+
 def unique(*columns: str) -> Rule:
     if len(columns) == 1:
         return _on(columns[0], "ExpectColumnValuesToBeUnique", "must not repeat")

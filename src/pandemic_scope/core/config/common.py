@@ -1,13 +1,11 @@
-"""The part of the configuration that the main pipeline and every study have in common."""
+"""The part of the configuration that every task and every study has in common."""
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Annotated, Any, Self
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import yaml
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
-from pandemic_scope.core.config.compose import compose_content
 from pandemic_scope.core.config.validation import validated
 from pandemic_scope.core.engine import EngineSettings
 from pandemic_scope.core.settings import Settings
@@ -26,6 +24,8 @@ class CommonConfig(Settings):
     engine: EngineSettings
     tracking: Tracking
 
+    _whole: dict[str, Any] | None = PrivateAttr(None)  # in a copy that lacks some sections
+
     @classmethod
     def from_content(cls, content: dict[str, Any]) -> Self:
         """From this class's own sections of a composed config."""
@@ -33,13 +33,28 @@ class CommonConfig(Settings):
 
     def plain(self, *sections: str) -> dict[str, Any]:
         """The named sections, or all of them, as JSON-like values."""
-        return self.model_dump(mode="json", include=set(sections) or None)
+        for section in sections:
+            getattr(self, section)  # fails for one that is hidden
+        whole = self._whole or self.model_dump(mode="json")
+        return {key: value for key, value in whole.items() if key in sections or not sections}
 
     def as_yaml(self) -> str:
-        return yaml.safe_dump(self.plain(), sort_keys=False)
+        """For the record that is kept beside a result."""
+        return yaml.safe_dump(self._whole or self.model_dump(mode="json"), sort_keys=False)
 
+    def only(self, sections: Collection[str]) -> Self:
+        """A copy for a stage, so that it cannot read a setting that it is not rerun for."""
+        copy = self.model_copy()
+        copy._whole = self.model_dump(mode="json")
+        for hidden in type(self).model_fields.keys() - {"engine", *sections}:
+            del copy.__dict__[hidden]
+        return copy
 
-def compose_common(conf: Path, overrides: Sequence[str]) -> tuple[CommonConfig, bool]:
-    """Quicker than the whole config. Also says whether the experiment is a realistic one."""
-    content = compose_content(conf, overrides)
-    return CommonConfig.from_content(content), bool(content.get("realistic"))
+    if not TYPE_CHECKING:  # which would take any misspelt attribute for valid
+
+        def __getattr__(self, name):
+            if name in type(self).model_fields:
+                raise AttributeError(
+                    f"this stage is not known to depend on {name!r}: read it as config.{name}"
+                )
+            return super().__getattr__(name)

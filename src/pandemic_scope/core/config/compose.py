@@ -1,6 +1,7 @@
 """Compose conf/ and overrides with Hydra, wording its failures in one line."""
 
 import itertools
+import json
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,6 +14,7 @@ from hydra.errors import HydraException, MissingConfigException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from pandemic_scope.core.project import template_folder
 from pandemic_scope.errors import UserError, suggestion
 
 
@@ -29,7 +31,8 @@ def compose_content(
         content = _compose(conf, [*base, *overrides])
     except MissingConfigException as error:
         group, _, option = (error.missing_cfg_file or "").rpartition("/")
-        options = sorted(path.stem for path in (conf / group).glob("*.yaml"))
+        folders = [conf / group, template_folder() / "conf" / group]
+        options = sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
         if not group or not options:
             raise UserError(_one_line(error)) from None
         raise UserError(
@@ -69,8 +72,11 @@ def _parse(overrides: Sequence[str]) -> list[Any]:
 
 
 def _compose(conf: Path, overrides: Sequence[str]) -> dict[str, Any]:
+    # The package's conf/ stands in for any file that a project made by an earlier release lacks.
+    packaged = f"file://{(template_folder() / 'conf').resolve().as_posix()}"
+    search_path = f"hydra.searchpath=[{json.dumps(packaged, ensure_ascii=False)}]"
     with initialize_config_dir(str(conf.resolve()), version_base="1.3"):
-        composed = compose("config", list(overrides))
+        composed = compose("config", [search_path, *overrides])
     return cast(
         dict[str, Any], OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
     )

@@ -34,4 +34,6 @@ def _key_in(content: Any, location: tuple[int | str, ...], missing: bool) -> str
         if isinstance(content, dict) and part in content:
             parts.append(str(part))
             content = content[part]
-    return ".".join([*parts, *[str(location[-1])] * missing])
+    if missing:
+        parts.append(str(location[-1]))
+    return ".".join(parts)

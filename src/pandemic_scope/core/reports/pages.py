@@ -11,8 +11,9 @@ from pandemic_scope.core.reports.numbers import people, shown
 
 def render(template: Path, **content: Any) -> str:
     """``template`` may extend page.html.j2, which lies beside this file."""
+    base_page = Path(__file__).with_name("page.html.j2")
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([template.parent, Path(__file__).parent]),
+        loader=jinja2.FileSystemLoader([template.parent, base_page.parent]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -6,9 +6,8 @@ from typing import Any
 
 from pandemic_scope.core.storage import checksum
 from pandemic_scope.core.tracking.provenance import Provenance, prefixed
-from pandemic_scope.core.tracking.store import RunStore
+from pandemic_scope.core.tracking.store import PARENT, RunStore
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.tracking.searches import PARENT
 
 
 def log_comparison(store: RunStore, rows: Mapping[str, Any], provenance: Provenance) -> None:
@@ -54,9 +53,9 @@ def log_study(
         store.client.log_text(parent, source.config_yaml, "config.yaml")
         for path in files:
             store.client.log_artifact(parent, str(path))
-        for part, its_values in parts.items():
+        for part, part_values in parts.items():
             with store.run(part, {**source.tags, PARENT: parent, "kind": "part"}) as run_id:
-                store.log(run_id, *its_values)
+                store.log(run_id, *part_values)
     return parent
 
 

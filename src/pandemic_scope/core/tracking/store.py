@@ -21,6 +21,7 @@ from pandemic_scope.errors import UserError
 
 logging.getLogger("mlflow").setLevel(logging.ERROR)
 
+PARENT = "mlflow.parentRunId"
 _OWNER = "owner"
 _VERSION_TAG = "pscope.format_version"
 # Where MLflow keeps absolute artifact paths.

@@ -1,6 +1,5 @@
 """Run a search until its journal holds the wanted number of trials."""
 
-import importlib
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,6 +10,8 @@ import numpy as np
 from pandemic_scope.core.engine import Engine
 from pandemic_scope.errors import UserError
 from pandemic_scope.learning.examples import Examples
+from pandemic_scope.learning.model import Model
+from pandemic_scope.learning.search import with_optuna
 from pandemic_scope.learning.search.journal import Journal
 from pandemic_scope.learning.search.settings import FamilySettings, Search
 from pandemic_scope.learning.search.trial import Trial, failed_trial, run_trial
@@ -19,10 +20,20 @@ from pandemic_scope.learning.search.with_optuna import OptunaPruner
 
 @dataclass(frozen=True)
 class SearchJob:
+    kind: type[Model]
     family: str
     settings: FamilySettings
     search: Search
     seed: int
+
+    def identity(self) -> dict[str, Any]:
+        """Changing any of these starts a new search. Changing the budget carries one on."""
+        return {
+            "family": self.family,
+            "seed": self.seed,
+            **self.settings.model_dump(mode="json", exclude={"final"}),
+            **self.search.model_dump(mode="json", exclude={"trials", "timeout", "workers"}),
+        }
 
     def next_params(self, number: int, history: list[Trial]) -> dict[str, Any]:
         """The first trial takes the configured parameters, where they lie in the space."""
@@ -30,12 +41,13 @@ class SearchJob:
         inside = all(name in given and given[name] in values for name, values in space.items())
         if not space or (number == 0 and inside):
             return dict(given)
-        tuner = importlib.import_module(
-            f"pandemic_scope.learning.search.with_{self.settings.tuner}"
-        )
         # A seed for each trial makes a resumed search suggest what an unbroken one would have.
         seed = int(np.random.SeedSequence([self.seed, number]).generate_state(1)[0] >> 2)
-        return {**given, **tuner.suggest(space, self.search, history, seed)}
+        if self.settings.tuner == "optuna":
+            return given | with_optuna.suggest(space, self.search, history, seed)
+        from pandemic_scope.learning.search import with_keras_tuner  # loads TensorFlow
+
+        return given | with_keras_tuner.suggest(space, self.search, history, seed)
 
     def pruner(self, history: list[Trial]) -> OptunaPruner | None:
         prunes = self.settings.tuner == "optuna" and self.search.pruner != "none"
@@ -69,13 +81,16 @@ def run_search(
             params = job.next_params(number, history)
             launched[number] = (params, time.time())
             pruner = job.pruner(history)
-            yield number, (number, job.family, params, data, job.seed, engine.threads, pruner)
+            yield (
+                number,
+                (number, job.kind, job.family, params, data, job.seed, engine.threads, pruner),
+            )
 
     for number, future in engine.run(run_trial, tasks(), at_once=job.search.workers):
         try:
             trial = future.result()
         except engine.task_killed_its_workers as error:
-            trial = failed_trial(number, *launched[number], error)
+            trial = failed_trial(number, *launched[number], error, job.kind.objective)
         journal.add(trial)
         history.append(trial)
         on_trial(trial)

@@ -4,8 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports.style import BLUE, GREY, ORANGE, in_people, panels
-from pandemic_scope.learning.metrics import objective
-from pandemic_scope.learning.search.trial import Trial, best_trial
+from pandemic_scope.learning.search.trial import Trial
 
 
 def _history(family: str, trials: list[Trial]) -> Figure:
@@ -22,10 +21,9 @@ def _history(family: str, trials: list[Trial]) -> Figure:
     panel.plot(numbers, errors, "o", color=BLUE, label="complete")
     if points("pruned").size:
         panel.plot(*points("pruned"), "x", color=GREY, label="pruned")
-    panel.set(title=f"{family} search", xlabel="trial", ylabel="validation pinball loss")
+    panel.set(title=f"{family} search", xlabel="trial", ylabel=f"validation {trials[0].objective}")
     panel.locator_params(axis="x", integer=True)
-    if objective(best_trial(trials).metrics) == "rmse":
-        panel.set_ylabel("validation RMSE (deaths)")
+    if errors.max() >= 1000:
         in_people(panel.yaxis)
     panel.legend()
     return figure

@@ -15,9 +15,11 @@ from pandemic_scope.learning.search.trial import Trial
 @dataclass(frozen=True)
 class Journal:
     folder: Path
+    objective: str
 
     def add(self, trial: Trial) -> None:
-        write_json(self._path(trial), {**stamp("trial"), "trial": asdict(trial)})
+        stored = {name: value for name, value in asdict(trial).items() if name != "objective"}
+        write_json(self._path(trial), {**stamp("trial"), "trial": stored})
 
     def remove(self, trial: Trial) -> None:
         self._path(trial).unlink()
@@ -28,7 +30,7 @@ class Journal:
             content = read_json(path)
             check_stamp(content, "trial", path)
             curve = [CurvePoint(*point) for point in content["trial"]["curve"]]
-            trials.append(Trial(**{**content["trial"], "curve": curve}))
+            trials.append(Trial(**{**content["trial"], "curve": curve}, objective=self.objective))
         return sorted(trials, key=lambda trial: trial.number)
 
     def _path(self, trial: Trial) -> Path:

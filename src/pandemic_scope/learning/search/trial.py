@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pandemic_scope.learning.examples import Examples
 from pandemic_scope.learning.fitting import CurvePoint, fit_model
-from pandemic_scope.learning.metrics import loss
+from pandemic_scope.learning.model import Model
 
 Pruner = Callable[[list[CurvePoint]], bool]
 
@@ -26,19 +26,23 @@ class Trial:
     curve: list[CurvePoint] = field(default_factory=list)
     error: str = ""
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
+    objective: str = field(kw_only=True)  # which of the metrics is the loss
 
     @property
     def loss(self) -> float:
-        return loss(self.metrics) if self.metrics else float("inf")
+        return self.metrics[self.objective] if self.metrics else float("inf")
 
 
-def failed_trial(number: int, params: dict[str, Any], started: float, error: Exception) -> Trial:
+def failed_trial(
+    number: int, params: dict[str, Any], started: float, error: Exception, objective: str
+) -> Trial:
     reason = f"{type(error).__name__}: {error}"
-    return Trial(number, params, "failed", started, time.time(), error=reason)
+    return Trial(number, params, "failed", started, time.time(), error=reason, objective=objective)
 
 
 def run_trial(
     number: int,
+    kind: type[Model],
     family: str,
     params: dict[str, Any],
     data: tuple[Examples, Examples],
@@ -56,14 +60,18 @@ def run_trial(
 
     train, validation = data
     try:
-        model, curve = fit_model(family, params, train, validation, seed, threads, should_stop)
+        model, curve = fit_model(
+            kind, family, params, train, validation, seed, threads, should_stop
+        )
         metrics = model.score(validation)
-        if not loss(metrics) < float("inf"):
+        if not metrics[kind.objective] < float("inf"):
             raise FloatingPointError("the model's predictions are not finite")
     except Exception as error:
-        return failed_trial(number, params, started, error)
+        return failed_trial(number, params, started, error, kind.objective)
     state: Literal["complete", "pruned"] = "pruned" if pruned else "complete"
-    return Trial(number, params, state, started, time.time(), metrics, curve)
+    return Trial(
+        number, params, state, started, time.time(), metrics, curve, objective=kind.objective
+    )
 
 
 def best_trial(trials: list[Trial]) -> Trial:

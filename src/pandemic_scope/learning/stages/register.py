@@ -3,46 +3,35 @@
 from collections.abc import Iterable
 from typing import Any
 
-from pandemic_scope.core.project import Project
 from pandemic_scope.core.storage import read_json
-from pandemic_scope.core.tracking.provenance import Provenance, prefixed
+from pandemic_scope.core.tracking.provenance import prefixed
 from pandemic_scope.core.tracking.results import log_report
-from pandemic_scope.epi.world.files import read_world
 from pandemic_scope.errors import UserError
-from pandemic_scope.learning.bundle import Bundle, is_realistic
-from pandemic_scope.learning.config import Config
-from pandemic_scope.learning.datasets import feature_table, read_examples, read_simulations
-from pandemic_scope.learning.examples import Examples
-from pandemic_scope.learning.metrics import loss
+from pandemic_scope.learning.bundle import Bundle
+from pandemic_scope.learning.stages.results import trained_bundles
+from pandemic_scope.learning.task import Task
 from pandemic_scope.learning.tracking.registry import Registry
-from pandemic_scope.learning.tracking.runs import open_store, provenance
-from pandemic_scope.toll.features.sets import FeatureSet
+from pandemic_scope.learning.tracking.runs import open_registry, provenance
 
 
 def register_bundles(
-    project: Project, registry: Registry, source: Provenance, bundles: Iterable[Bundle]
+    task: Task[Any], registry: Registry, bundles: Iterable[Bundle]
 ) -> dict[str, Any]:
-    """Each family's model version. Only validation data decides the champion."""
-    validation = read_examples(project, "validation")
+    """Each family's model version. Only validation data decide the champion."""
+    example, source = task.read_split("validation").features.head(3), provenance(task)
+    objective = task.model_type().objective
 
     def validation_loss(bundle: Bundle) -> float:
-        examples, realistic = validation, is_realistic(bundle.details)
-        if realistic != (validation.deaths.ndim > 1):
+        if bundle.task_name != task.name:
             raise UserError(
-                "one gives quantiles and one a toll, so they need different values of"
+                f"it is a model of the {bundle.task_name} task, so the two need different values of"
                 " tracking.model_name"
             )
-        if not realistic and bundle.details["data_hash"] != source.tags["data_hash"]:
-            # The holder may use other features: work its own out from today's validation outbreaks.
-            world = read_world(project.data("world"))
-            own_features = FeatureSet.from_recipe(bundle.details["recipe"], world)
-            simulations = read_simulations(project.data("simulations"), "validation")
-            examples = Examples.from_frame(feature_table(simulations, own_features))
-        return loss(bundle.model.score(examples))
+        return bundle.model.score(task.contest_examples(bundle))[objective]
 
     versions = {}
-    for bundle in sorted(bundles, key=lambda bundle: loss(bundle.details["validation"])):
-        version = registry.register(bundle, validation.features.head(3), source)
+    for bundle in sorted(bundles, key=lambda bundle: bundle.validation_loss):
+        version = registry.register(bundle, example, source)
         try:
             registry.contest(version, validation_loss)
         except UserError as error:
@@ -52,20 +41,15 @@ def register_bundles(
     return versions
 
 
-def register(project: Project, config: Config) -> None:
-    bundles = [Bundle.open(project.models / family) for family in config.model]
-    store, source = open_store(project, config), provenance(project, config)
-    registry = Registry(store, config.tracking.model_name)
-    versions = register_bundles(project, registry, source, bundles)
+def register(task: Task[Any]) -> None:
+    registry, reports = open_registry(task), task.project.reports
+    versions = register_bundles(task, registry, trained_bundles(task).values())
 
-    reports = project.reports
     metrics = read_json(reports / "metrics.json")
     context = prefixed("baseline_test", metrics["baseline"])
-    if not config.realistic:
-        context["noise_ceiling_r2"] = metrics["noise_ceiling_r2"]
+    context |= {name: value for name, value in metrics.items() if isinstance(value, float)}
     for family, version in versions.items():
-        store.log(
-            version.run_id, metrics={**prefixed("test", metrics["models"][family]), **context}
-        )
+        scores = prefixed("test", metrics["models"][family])
+        registry.store.log(version.run_id, metrics=scores | context)
     findings = [reports / f"{name}.json" for name in ("metrics", "comparison", "refinement")]
-    log_report(store, reports / "report.html", findings, context, source)
+    log_report(registry.store, reports / "report.html", findings, context, provenance(task))

@@ -1,178 +1,176 @@
 """The train stage: search each family, then fit its best parameters on all the training data."""
 
-import inspect
 import itertools
 import logging
 import shutil
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pandemic_scope.core.dependencies import Dependencies
 from pandemic_scope.core.engine import Engine, open_engine
-from pandemic_scope.core.project import Project
-from pandemic_scope.core.storage import (
-    atomic_folder,
-    code_fingerprint,
-    fingerprint,
-    locked,
-    make_folder,
-)
-from pandemic_scope.epi.world.files import read_world
+from pandemic_scope.core.resolved import StageNeeds
+from pandemic_scope.core.storage import atomic_folder, checksums, fingerprint, locked, make_folder
 from pandemic_scope.errors import UserError
+from pandemic_scope.learning import released
 from pandemic_scope.learning.bundle import Bundle, save_bundle
-from pandemic_scope.learning.config import Config
-from pandemic_scope.learning.datasets import data_hash, read_examples, training_examples
-from pandemic_scope.learning.family import get_family
-from pandemic_scope.learning.fitting import Model, fit_model
-from pandemic_scope.learning.metrics import loss, outcome_bands
+from pandemic_scope.learning.datasets import data_hash, training_examples
+from pandemic_scope.learning.family import other_families
+from pandemic_scope.learning.fitting import fit_model
+from pandemic_scope.learning.model import Model
 from pandemic_scope.learning.search.driver import SearchJob, run_search
 from pandemic_scope.learning.search.figures import search_figures
 from pandemic_scope.learning.search.journal import Journal
 from pandemic_scope.learning.search.trial import Trial, best_trial
 from pandemic_scope.learning.search.with_optuna import parameter_importances
+from pandemic_scope.learning.task import Task
 from pandemic_scope.learning.tracking.runs import open_store, provenance
-from pandemic_scope.learning.tracking.searches import track_search
-from pandemic_scope.learning.unusual import describe_inputs
-from pandemic_scope.outbreak.model import QuantileModel
-from pandemic_scope.toll.baselines import baseline_scores
+from pandemic_scope.learning.tracking.searches import rename_search, track_search
 
 log = logging.getLogger(__name__)
 
-# Changing these carries a search on; changing anything else starts a new one.
-_BUDGET = {"trials", "timeout", "workers"}
+# A model, and what its manifest says of it.
+Fit = tuple[Model, dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class Searched:
-    """``trials`` and ``baseline`` are scored on validation data; the baseline ignores the
-    features.
-    """
-
     trials: list[Trial]
-    baseline: dict[str, float]
+    baseline: dict[str, float]  # scored on validation data, as the trials are
     bundle: Bundle
     run_id: str
 
 
 class Trainer:
-    def __init__(self, project: Project, config: Config) -> None:
-        self._project, self._config = project, config
-        self._store = open_store(project, config)
-        self._train = training_examples(project)
-        self._validation = read_examples(project, "validation")
-        self._data_hash = data_hash(project)
+    def __init__(self, task: Task[Any]) -> None:
+        self._task, self._config = task, task.config
+        self._store = open_store(task)
+        self._train = training_examples(task.project, task.target_names)
+        self._validation = task.read_split("validation")
+        self._data_hash = data_hash(task.project)
+        self._baseline = task.baseline_scores(task.read_split("train"), self._validation)
+        self._searches = task.project.cache / "searches"
 
-    def search_all(self) -> dict[str, Searched]:
+    def train_all(self) -> tuple[dict[str, Searched], list[Bundle]]:
+        """Each family's search, and every model: the searches' own, then their blends."""
         with open_engine(self._config.engine, self._config.search.workers) as engine:
-            return {family: self._search(family, engine) for family in self._config.model}
+            searched = {family: self._search(family, engine) for family in self._config.model}
+        bundles = [result.bundle for result in searched.values()]
+        return searched, bundles + self._blends(bundles)
 
     def _search(self, family: str, engine: Engine) -> Searched:
-        config, settings = self._config, self._config.model[family]
-        job = SearchJob(family, settings, config.search, config.seed)
-        identity = {
-            "family": family,
-            "seed": config.seed,
-            **settings.model_dump(mode="json", exclude={"final"}),
-            **config.search.model_dump(mode="json", exclude=_BUDGET),
-        }
-        own_code = (
-            "models/scaling.py",
-            "models/fitting.py",
-            "models/quantile_model.py",
-            inspect.getfile(get_family(family).fit),
-        )
-        key = fingerprint(
-            identity, self._data_hash, code_fingerprint("search", "scoring", *own_code)
-        )
-        folder = self._project.cache / "searches" / f"{family}-{key}"
+        config, kind = self._config, self._task.model_type()
+        job = SearchJob(kind, family, config.model[family], config.search, config.seed)
+        code = Dependencies(run_search, kind, without=other_families(family)).fingerprint()
+        key = fingerprint(job.identity(), self._data_hash, code)
+        folder = self._searches / f"{family}-{key}"
         params = {
-            name: value for name, value in identity.items() if name not in ("params", "space")
+            name: value for name, value in job.identity().items() if name not in ("params", "space")
         }
-        source = provenance(self._project, config)
-        baseline = baseline_scores(read_examples(self._project, "train"), self._validation)
+        with locked(folder, f"the same {family} search"):
+            self._adopt_released_journal(job, key, folder)
+            with track_search(self._store, family, key, params, provenance(self._task)) as tracked:
+                counter = itertools.count(1)
 
-        with (
-            locked(folder, f"the same {family} search"),
-            track_search(self._store, family, key, params, source) as tracked,
-        ):
-            counter = itertools.count(1)
+                def on_trial(trial: Trial) -> None:
+                    tracked.trial(trial)
+                    done = f"[{next(counter)}/{config.search.trials}]"
+                    outcome = trial.error or f"validation {trial.objective} {trial.loss:.4g}"
+                    log.info(f"{done} {family} trial {trial.number} {trial.state}: %s", outcome)
 
-            def on_trial(trial: Trial) -> None:
-                tracked.trial(trial)
-                outcome = trial.error or (
-                    f"validation pinball loss {trial.loss:.4f}"
-                    if config.realistic
-                    else f"validation R² {trial.metrics['r2']:.4f}"
-                )
-                done = f"[{next(counter)}/{config.search.trials}]"
-                log.info("%s %s trial %d %s: %s", done, family, trial.number, trial.state, outcome)
+                log.info("Searching %s with %s", family, job.settings.tuner)
+                journal = Journal(folder, kind.objective)
+                trials = run_search(job, self._train, self._validation, journal, engine, on_trial)
+                best = best_trial(trials)
+                importances = parameter_importances(job.settings.searched, trials, config.seed)
+                tracked.conclude(best, self._baseline, search_figures(family, trials, importances))
+                bundle = self._final_model(family, best, folder, key)
+        return Searched(trials, self._baseline, bundle, tracked.run_id)
 
-            log.info("Searching %s with %s", family, settings.tuner)
-            trials = run_search(
-                job, self._train, self._validation, Journal(folder), engine, on_trial
-            )
-            best = best_trial(trials)
-            importances = parameter_importances(settings.searched, trials, config.seed)
-            tracked.conclude(best, baseline, search_figures(family, trials, importances))
-            bundle = self._final_model(family, best, folder, key)
-        return Searched(trials, baseline, bundle, tracked.run_id)
+    def _adopt_released_journal(self, job: SearchJob, key: str, folder: Path) -> None:
+        """Moved and not copied, so that its trials are not offered again after the code changes."""
+        old_key = released.search_key(job.identity(), self._data_hash)
+        old_trials = sorted((self._searches / f"{job.family}-{old_key}").glob("trial-*.json"))
+        if old_trials:
+            rename_search(self._store, old_key, key)
+        for path in old_trials:
+            path.replace(folder / path.name)
 
     def _final_model(self, family: str, best: Trial, folder: Path, key: str) -> Bundle:
-        config = self._config
-        params = {**best.params, **config.model[family].final}
-        world = read_world(self._project.data("world"))
-        details: dict[str, Any] = {
-            "params": params,
-            "trial_params": best.params,
-            "search_key": key,
+        params = {**best.params, **self._config.model[family].final}
+
+        def fit() -> Fit:
+            log.info("Fitting the best %s on all %s rows", family, f"{len(self._train):,}")
+            fits = [self._fit(family, params)]
+            # A longer fit can diverge where the short trial did not.
+            if fits[0][1]["validation"][best.objective] > best.loss and params != best.params:
+                log.info("That is worse than the best trial, so fitting the trial's parameters too")
+                fits.append(self._fit(family, best.params))
+            return min(fits, key=lambda fit: fit[1]["validation"][best.objective])
+
+        details = {"params": params, "trial_params": best.params, "search_key": key}
+        return self._kept_or_made(folder, family, details, fit)
+
+    def _fit(self, family: str, params: dict[str, Any]) -> Fit:
+        config, kind, data = self._config, self._task.model_type(), (self._train, self._validation)
+        model, curve = fit_model(kind, family, params, *data, config.seed, config.engine.threads)
+        model, notes = self._task.finish_model(model)
+        scores = model.score(self._validation)
+        return model, {"params": params, "validation": scores, **notes, "curve": curve}
+
+    def _blends(self, bundles: list[Bundle]) -> list[Bundle]:
+        members = {bundle.model.family: bundle.model for bundle in bundles}
+        key = fingerprint(
+            [bundle.digest for bundle in bundles],
+            self._needs("combine_models", without=()),
+        )
+        details = {"params": {"members": " ".join(members)}, "search_key": key, "curve": []}
+        return [
+            self._kept_or_made(
+                self._searches / f"{model.family}-{key}",
+                model.family,
+                details,
+                lambda model=model: (model, {"validation": model.score(self._validation)}),  # type: ignore[misc]
+            )
+            for model in self._task.combine_models(members)
+        ]
+
+    def _needs(self, *methods: str, without: Collection[str]) -> str:
+        """A fingerprint of the code and the settings behind these methods of the task."""
+        found = Dependencies(interface=type(self._task), members=methods, without=without)
+        return StageNeeds(found).fingerprint(self._config)
+
+    def _kept_or_made(
+        self, folder: Path, family: str, details: dict[str, Any], make: Callable[[], Fit]
+    ) -> Bundle:
+        task = self._task
+        details = {
+            **details,
             "data_hash": self._data_hash,
-            "smoke": config.tracking.smoke,
+            "smoke": self._config.tracking.smoke,
             "n_train": len(self._train),
-            "recipe": config.plain("features", "dynamics", "closures", "scenarios", "realistic"),
+            "recipe": task.model_recipe(),
         }
-        target = folder / f"model-{fingerprint(details, world.fingerprint)}"
+        finishing = self._needs("finish_model", "add_model_files", without=other_families(family))
+        own_code = Dependencies(
+            Trainer, interface=Task, without=other_families(family)
+        ).fingerprint()
+        world = checksums(task.project.data("world"))
+        target = folder / f"model-{fingerprint(details, finishing, own_code, world)}"
         if target.exists():
             try:
                 return Bundle.open(target)
             except UserError as error:
                 log.warning("%s; fitting the model again", error)
-
-        log.info("Fitting the best %s on all %s rows", family, f"{len(self._train):,}")
-        model, found = self._fit(family, params)
-        # A longer fit can diverge where the short trial did not.
-        if loss(found["validation"]) > best.loss and params != best.params:
-            log.info("That is worse than the best trial, so fitting the trial's own parameters too")
-            fits = ((model, found), self._fit(family, best.params))
-            model, found = min(fits, key=lambda fit: loss(fit[1]["validation"]))
-        save_bundle(target, model, world, **details | found)
+        model, found = make()
+        save_bundle(target, model, task.add_model_files, task.name, **details | found)
         return Bundle.open(target)
 
-    def _fit(self, family: str, params: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
-        config, validation = self._config, self._validation
-        arguments = (family, params, self._train, validation, config.seed, config.engine.threads)
-        model, curve = fit_model(*arguments)
-        if isinstance(model, QuantileModel):
-            model = model.calibrated(read_examples(self._project, "calibration"))
-            about: dict[str, Any] = {
-                "inputs": describe_inputs(model.scaling, self._train.features, validation.features)
-            }
-        else:
-            about = {
-                "outcome_bands": outcome_bands(
-                    validation.deaths, model.predict(validation.features)
-                )
-            }
-        return model, {
-            "params": params,
-            "validation": model.score(validation),
-            **about,
-            "curve": curve,
-        }
 
-
-def train(project: Project, config: Config) -> None:
-    make_folder(project.root)
-    searched = Trainer(project, config).search_all()
-    with atomic_folder(project.models) as draft:
-        for family, result in searched.items():
-            shutil.copytree(result.bundle.folder, draft / family)
+def train(task: Task[Any]) -> None:
+    make_folder(task.project.pipeline)
+    _, bundles = Trainer(task).train_all()
+    with atomic_folder(task.project.models) as draft:
+        for bundle in bundles:
+            shutil.copytree(bundle.folder, draft / bundle.model.family)

@@ -13,15 +13,14 @@ from mlflow.types import ColSpec, Schema
 
 import pandemic_scope
 from pandemic_scope.learning.bundle import Bundle
-from pandemic_scope.learning.family import get_family
 
-_IMPORTS = ["filelock", "mlflow", "numpy", "pandas", "pydantic", "scipy", "tqdm"]
+_IMPORTS = ["filelock", "mlflow", "numpy", "pandas", "pydantic", "scipy", "tqdm", "yaml"]
 
 
-def _requirements(family: str) -> list[str]:
+def _requirements(libraries: list[str]) -> list[str]:
     """Pins for what loading imports. Pandemic Scope itself travels inside the model."""
     distributions = {**importlib.metadata.packages_distributions(), "mlflow": ["mlflow"]}
-    names = [distributions.get(name, [name])[0] for name in _IMPORTS + get_family(family).IMPORTS]
+    names = [distributions.get(name, [name])[0] for name in _IMPORTS + libraries]
     return [f"{name}=={importlib.metadata.version(name)}" for name in sorted(names)]
 
 
@@ -44,5 +43,5 @@ def save_mlflow_model(bundle: Bundle, example: pd.DataFrame, target: Path) -> No
             artifacts={name: str(path) for name, path in parts.items()},
             signature=signature,
             input_example=example.reset_index(drop=True),
-            pip_requirements=_requirements(bundle.model.family),
+            pip_requirements=_requirements(bundle.model.libraries),
         )

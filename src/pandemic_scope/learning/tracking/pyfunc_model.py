@@ -8,8 +8,8 @@ import mlflow
 import pandas as pd
 
 
-class DeathToll(mlflow.pyfunc.PythonModel):
-    """Features in, and for each row a death toll or, from the realistic model, its quantiles."""
+class StoredModel(mlflow.pyfunc.PythonModel):
+    """Features in, and for each row a prediction or, if the model has several, a frame."""
 
     _skip_type_hint_validation = True
 
@@ -34,4 +34,4 @@ class DeathToll(mlflow.pyfunc.PythonModel):
         )
 
 
-mlflow.models.set_model(DeathToll())
+mlflow.models.set_model(StoredModel())

@@ -31,8 +31,9 @@ _LINEAGE = ["family", "world", "dynamics", "features", "data_hash", "git_commit"
 class Registry:
     """One registered model, whose versions may be of any family."""
 
-    def __init__(self, store: RunStore, name: str) -> None:
-        self._store, self._client, self.name = store, store.client, name
+    def __init__(self, store: RunStore, name: str, description: str = "") -> None:
+        self.store, self._client = store, store.client
+        self.name, self._description = name, description
 
     def versions(self) -> list[Any]:
         """Oldest first."""
@@ -71,7 +72,7 @@ class Registry:
         source = version.source.removeprefix("file://")
         if Path(source).is_absolute():
             return Bundle.open(Path(source, BUNDLE_PATH))
-        copy = self._store.home / ".pscope" / "downloads" / version.run_id
+        copy = self.store.home / ".pscope" / "downloads" / version.run_id
         if not copy.exists():
             with tempfile.TemporaryDirectory() as scratch, atomic_folder(copy) as draft:
                 got = self._client.download_artifacts(
@@ -82,13 +83,13 @@ class Registry:
 
     def register(self, bundle: Bundle, example: pd.DataFrame, provenance: Provenance) -> Any:
         """The version that holds this bundle, made now if there is none."""
-        with self._store.lock():
+        with self.store.lock():
             known = [v for v in self.versions() if v.tags.get("digest") == bundle.digest]
             return known[0] if known else self._new_version(bundle, example, provenance)
 
     def contest(self, challenger: Any, validation_loss: Callable[[Bundle], float]) -> None:
         """Give a version its one chance at the alias, so that no rerun undoes a rollback."""
-        with self._store.lock():
+        with self.store.lock():
             if _CONTESTED in self.version(int(challenger.version)).tags:
                 return
             wins, reason = self._judge(challenger, self.champion(), validation_loss)
@@ -99,7 +100,7 @@ class Registry:
             self._client.set_model_version_tag(self.name, challenger.version, _CONTESTED, outcome)
 
     def promote(self, number: int) -> Any:
-        with self._store.lock():
+        with self.store.lock():
             version = self.version(number)
             self.bundle(version)  # a damaged model must not become champion
             self._crown(version)
@@ -107,7 +108,7 @@ class Registry:
 
     def roll_back(self) -> Any:
         """Return the alias to whoever held it before."""
-        with self._store.lock():
+        with self.store.lock():
             existing = {int(version.version) for version in self.versions()}
             former = [number for number in self._former() if number in existing]
             if not former:
@@ -152,11 +153,11 @@ class Registry:
     def _new_version(self, bundle: Bundle, example: pd.DataFrame, provenance: Provenance) -> Any:
         details, family = bundle.details, bundle.model.family
         tags = {**provenance.tags, "family": family, "search_key": details["search_key"]}
-        with self._store.run(f"{family} model", {**tags, "kind": "model"}) as run_id:
+        with self.store.run(f"{family} model", {**tags, "kind": "model"}) as run_id:
             curves = as_curves(
-                [CurvePoint(*point) for point in details["curve"]], details["validation"]
+                [CurvePoint(*point) for point in details["curve"]], bundle.model.objective
             )
-            self._store.log(
+            self.store.log(
                 run_id, details["params"], prefixed("val", details["validation"]), curves
             )
             self._client.log_text(run_id, provenance.config_yaml, "config.yaml")
@@ -164,8 +165,7 @@ class Registry:
                 save_mlflow_model(bundle, example, Path(scratch, "model"))
                 self._client.log_artifacts(run_id, str(Path(scratch, "model")), "model")
         if self._model() is None:
-            description = "Deaths, from an outbreak's first weeks. Trained on simulations."
-            self._client.create_registered_model(self.name, description=description)
+            self._client.create_registered_model(self.name, description=self._description)
         source = f"{self._client.get_run(run_id).info.artifact_uri}/model"
         tags = {key: value for key, value in tags.items() if not key.startswith("mlflow.")}
         return self._client.create_model_version(

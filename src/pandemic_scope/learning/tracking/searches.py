@@ -5,20 +5,15 @@ from contextlib import contextmanager
 from typing import Any
 
 from pandemic_scope.core.tracking.provenance import Provenance, prefixed
-from pandemic_scope.core.tracking.store import RunStore
+from pandemic_scope.core.tracking.store import PARENT, RunStore
 from pandemic_scope.learning.fitting import CurvePoint
-from pandemic_scope.learning.metrics import objective
 from pandemic_scope.learning.search.trial import Trial
 
-PARENT = "mlflow.parentRunId"
 
-
-def as_curves(
-    curve: Sequence[CurvePoint], scores: Mapping[str, float]
-) -> dict[str, dict[int, float]]:
+def as_curves(curve: Sequence[CurvePoint], objective: str) -> dict[str, dict[int, float]]:
     return {
-        f"curve_train_{objective(scores)}": {point.step: point.train for point in curve},
-        f"curve_val_{objective(scores)}": {point.step: point.validation for point in curve},
+        f"curve_train_{objective}": {point.step: point.train for point in curve},
+        f"curve_val_{objective}": {point.step: point.validation for point in curve},
     }
 
 
@@ -48,7 +43,7 @@ class SearchLog:
         name = f"{self._family} trial {trial.number}"
         with self._store.run(name, tags, earlier and earlier.info.run_id, trial.started) as run_id:
             metrics = {**prefixed("val", trial.metrics), "fit_seconds": trial.ended - trial.started}
-            self._store.log(run_id, trial.params, metrics, as_curves(trial.curve, trial.metrics))
+            self._store.log(run_id, trial.params, metrics, as_curves(trial.curve, trial.objective))
             client.log_text(run_id, self._provenance.config_yaml, "config.yaml")
         status = "FAILED" if trial.state == "failed" else "FINISHED"
         client.set_terminated(run_id, status, int(trial.ended * 1000))
@@ -73,3 +68,8 @@ def track_search(
         store.log(run_id, params)
         store.client.log_text(run_id, provenance.config_yaml, "config.yaml")
         yield SearchLog(store, run_id, family, provenance)
+
+
+def rename_search(store: RunStore, old_key: str, key: str) -> None:
+    for run in store.find(kind="search", search_key=old_key):
+        store.tag(run.info.run_id, {"search_key": key})

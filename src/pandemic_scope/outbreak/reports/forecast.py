@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
+from pandemic_scope.core.reports.findings import Findings
 from pandemic_scope.core.reports.report import Report
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import Day, after, in_words, label
@@ -24,8 +25,10 @@ LABELS = {
 _NAMES = ["lower_90", "lower_50", "median", "upper_50", "upper_90"]
 
 
-@dataclass(frozen=True)
-class Outlook:
+@dataclass(frozen=True, repr=False)
+class OutbreakForecast(Findings):
+    """Quantiles of one country's reported deaths, from a model that learned from simulations."""
+
     counts: Counts  # all of them, of which those after the origin played no part
     origin: Day
     quantiles: pd.DataFrame  # of cumulative reported deaths: targets by levels
@@ -36,6 +39,9 @@ class Outlook:
     version: int | None
     notes: list[str]
     warnings: list[str]
+
+    def report(self) -> Report:
+        return _report(self)
 
     def table(self) -> pd.DataFrame:
         days = [
@@ -70,24 +76,24 @@ class Outlook:
         return deaths.loc[: self.origin], deaths.loc[after(self.origin, 1) :]
 
 
-def outlook_report(outlook: Outlook) -> Report:
-    table, place = outlook.table(), outlook.counts.region or "the outbreak"
-    so_far = outlook.reported()[0].iloc[-1]
+def _report(forecast: OutbreakForecast) -> Report:
+    table, place = forecast.table(), forecast.counts.region or "the outbreak"
+    so_far = forecast.reported()[0].iloc[-1]
     report = Report(
-        f"Reported deaths in {place}, forecast on {in_words(outlook.origin)} with {so_far:,.0f}"
+        f"Reported deaths in {place}, forecast on {in_words(forecast.origin)} with {so_far:,.0f}"
         " so far",
-        warnings=list(outlook.warnings),
+        warnings=list(forecast.warnings),
     )
     report.summary = {
         "model": "realistic",
-        "region": outlook.counts.region,
-        "origin": outlook.counts.code,
-        "as_of": outlook.origin,
+        "region": forecast.counts.region,
+        "origin": forecast.counts.code,
+        "as_of": forecast.origin,
         "deaths_so_far": so_far,
         **table.to_dict("index"),
         "caveat": WORLD_CAVEAT,
         **{
-            name: getattr(outlook, name)
+            name: getattr(forecast, name)
             for name in ("drivers", "features", "family", "version", "notes")
         },
         "trained_on": "simulations",
@@ -97,28 +103,28 @@ def outlook_report(outlook: Outlook) -> Report:
         table.rename(index=LABELS).rename_axis("deaths"),
     )
     report.say(WORLD_CAVEAT)
-    drivers = pd.Series(outlook.drivers, name="factor").rename_axis("input").round(2).to_frame()
+    drivers = pd.Series(forecast.drivers, name="factor").rename_axis("input").round(2).to_frame()
     report.table(
-        f"What moved the 4-week median from a typical simulation's {outlook.usual_median:,.0f}:",
+        f"What moved the 4-week median from a typical simulation's {forecast.usual_median:,.0f}:",
         drivers,
     )
-    source = f"version {outlook.version}" if outlook.version else "from models/"
-    report.say(f"Model: {outlook.family}, {source}. It learned from simulated pandemics only.")
-    for note in outlook.notes:
+    source = f"version {forecast.version}" if forecast.version else "from models/"
+    report.say(f"Model: {forecast.family}, {source}. It learned from simulated pandemics only.")
+    for note in forecast.notes:
         report.say(f"Note: {note}.")
     report.figure(
         "fan",
         "The forecast, on a log scale. It is made for the two marked days, and drawn straight"
         " between them.",
-        fan_chart(outlook),
+        fan_chart(forecast),
     )
-    report.files["forecast.csv"] = outlook.export()
+    report.files["forecast.csv"] = forecast.export()
     return report
 
 
-def fan_chart(outlook: Outlook) -> Figure:
+def fan_chart(forecast: OutbreakForecast) -> Figure:
     figure, (panel,) = style.panels(width=8, height=4.2)
-    fan, (known, later) = outlook.fan(), outlook.reported()
+    fan, (known, later) = forecast.fan(), forecast.reported()
     for lower, upper, alpha, name in ((0.05, 0.95, 0.15, "90%"), (0.25, 0.75, 0.3, "50%")):
         panel.fill_between(
             fan.index,

@@ -1,32 +1,31 @@
 """The report of a run of the realistic experiment."""
 
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report
+from pandemic_scope.core.storage import read_json
+from pandemic_scope.learning.bundle import Bundle
+from pandemic_scope.learning.report import smoke_warnings, training_figure
 from pandemic_scope.outbreak.reports.forecast import LABELS, WORLD_CAVEAT
 
 _POINTS = 3000
 
 
-def run_report(
-    metrics: Mapping[str, Any],
-    validation: Mapping[str, Any],
-    predictions: pd.DataFrame,
-    models: Mapping[str, Any],
-) -> Report:
+def run_report(reports: Path, bundles: Mapping[str, Bundle]) -> Report:
+    metrics = read_json(reports / "metrics.json")
+    validation = read_json(reports / "comparison.json")["validation"]
+    predictions = pd.read_parquet(reports / "predictions.parquet")
     report = Report("Quantiles of reported deaths, on simulated outbreaks")
     report.warnings.append(
         "every outbreak here is simulated, under priors written with hindsight of COVID-19. The"
         " covid study scores the model on real counts"
     )
-    if any(details["smoke"] for details in models.values()):
-        report.warnings.append("this is a smoke run: its models are too small to be of use")
+    report.warnings += smoke_warnings(bundles)
     report.say(
         "{n_train:,} training, {n_validation:,} validation, {n_calibration:,} calibration and"
         " {n_test:,} test rows. A row is one country in one scenario, and no scenario is in two of"
@@ -37,7 +36,7 @@ def run_report(
         regex="pinball|log_mae"
     )
     scores["validation pinball"] = pd.Series(
-        {name: its["pinball"] for name, its in validation.items()}
+        {name: found["pinball"] for name, found in validation.items()}
     )
     caption = (
         "log_mae is the median's mean absolute error of log(1 + deaths). The unconditional baseline"
@@ -48,14 +47,14 @@ def run_report(
     report.figure(
         "predicted",
         "Medians against the simulated truth.",
-        _predicted_figure(predictions, list(models)),
+        _predicted_figure(predictions, list(bundles)),
     )
     report.heading("Coverage")
     rows = {
-        (family, LABELS[target], mass): its
+        (family, LABELS[target], mass): shares
         for family, targets in metrics["coverage"].items()
         for target, masses in targets.items()
-        for mass, its in masses.items()
+        for mass, shares in masses.items()
     }
     caption = (
         "Overall and in each third of predicted size, with ties between whole counts broken at"
@@ -66,13 +65,7 @@ def run_report(
         caption, pd.DataFrame(rows).T.rename_axis(["model", "deaths", "interval"]).round(3)
     )
     report.heading("Training")
-    figure, axes = style.panels(len(models))
-    for panel, (family, details) in zip(axes, models.items(), strict=True):
-        step, train, held_out = np.array(details["curve"]).reshape(-1, 3).T
-        panel.plot(step, train, color=style.GREY, label="training")
-        panel.plot(step, held_out, color=style.BLUE, label="validation")
-        panel.set(title=family, xlabel="round or epoch", ylabel="pinball loss")
-    report.figure("training", "Each family's last fit.", style.finish(figure))
+    report.figure("training", "Each family's last fit.", training_figure(bundles))
     return report
 
 

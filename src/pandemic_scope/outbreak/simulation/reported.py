@@ -7,7 +7,7 @@ from pandemic_scope.outbreak.simulation.settings import DAYS_KEPT
 
 CASES = [f"cases_{day:02}" for day in range(DAYS_KEPT)]
 DEATHS = [f"deaths_{day:02}" for day in range(DAYS_KEPT)]
-SEEN = [
+REPORTED = [
     "days_since_first_case",
     "days_since_first_death",
     "total_cases",
@@ -17,8 +17,8 @@ SEEN = [
 ]
 
 
-def seen(reports: Floats) -> list[float]:
-    """The values of ``SEEN``, from daily cases and deaths that end on the day of the forecast."""
+def reported_so_far(reports: Floats) -> list[float]:
+    """The values of ``REPORTED``, from daily cases and deaths up to the day of the forecast."""
     totals = reports.cumsum(axis=1)
     since_case, since_death = (totals >= 1).sum(axis=1) - 1
     recent = np.zeros((2, DAYS_KEPT))

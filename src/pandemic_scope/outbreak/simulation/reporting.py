@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from pandemic_scope.core.arrays import Floats
-from pandemic_scope.outbreak.simulation.spread import binomial, spread
+from pandemic_scope.outbreak.simulation.transmission import binomial, simulate_pandemic
 
 _WEEK = 7
 _TESTING_DAYS = 10.0  # over which testing grows, round the response
@@ -33,15 +33,11 @@ def _reported(drawn: Any, scatter: Any, onsets: Floats, deaths: Floats, response
         waiting_cases += binomial(onsets[day], min(share * testing * np.exp(wander), 1.0))
         waiting_deaths += deaths[day]
         effort = weekdays[day % _WEEK] * np.random.gamma(1 / dispersion, dispersion)
-        cases, died = (
-            binomial(waiting_cases, min(effort / drawn.report_days, 1.0)),
-            binomial(waiting_deaths, min(effort / 2, 1.0)),
-        )
-        waiting_cases, waiting_deaths, dead = (
-            waiting_cases - cases,
-            waiting_deaths - died,
-            dead + died,
-        )
+        cases = binomial(waiting_cases, min(effort / drawn.report_days, 1.0))
+        died = binomial(waiting_deaths, min(effort / 2, 1.0))
+        waiting_cases -= cases
+        waiting_deaths -= died
+        dead += died
         cases = max(cases, dead - found)  # whoever is reported dead is also reported as a case
         found += cases
         reports[0, day], reports[1, day] = cases, died
@@ -67,7 +63,7 @@ def run_scenario(
     else.
     """
     np.random.seed(seed)
-    onsets, deaths, response = spread(drawn, scatter, origin, people, links, days)
+    onsets, deaths, response = simulate_pandemic(drawn, scatter, origin, people, links, days)
     chosen = np.random.permutation(np.flatnonzero(deaths[:, :last_first_death].sum(axis=1) > 0))[
         :most
     ]

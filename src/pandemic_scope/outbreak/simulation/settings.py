@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from pandemic_scope.core.settings import Range, Settings
-from pandemic_scope.toll.simulation.settings import MAX_SCENARIOS
+from pandemic_scope.learning.config import ScenarioCount
 
 DAYS_KEPT = 28  # of daily reports, up to the origin
 HORIZONS = {"deaths_4w": 28, "deaths_12w": 84}
@@ -60,7 +60,7 @@ class Scatter(Settings):
 
 
 class Realistic(Settings):
-    calibration: Annotated[int, Field(ge=50, le=MAX_SCENARIOS)]
+    calibration: ScenarioCount
     countries: Annotated[int, Field(ge=1, le=200)]
     window_days: Annotated[int, Field(ge=1)]
     windows: Range[Annotated[int, Field(ge=1, le=365)]]

@@ -15,10 +15,10 @@ from pandemic_scope.core.arrays import Ints
 from pandemic_scope.core.engine import usable_cores
 from pandemic_scope.epi.draws import Purpose, uniform
 from pandemic_scope.epi.world.model import World
-from pandemic_scope.outbreak.simulation.reported import SEEN, seen
+from pandemic_scope.outbreak.simulation.reported import REPORTED, reported_so_far
 from pandemic_scope.outbreak.simulation.reporting import run_scenario
 from pandemic_scope.outbreak.simulation.settings import HORIZONS, TARGETS, Realistic
-from pandemic_scope.outbreak.simulation.spread import Differences, Drawn
+from pandemic_scope.outbreak.simulation.transmission import Differences, Drawn
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,9 @@ class RealisticSimulator:
     settings: Realistic
     days: int
     seed: int
+
+    def __call__(self, split: str, ids: Ints, threads: int | None) -> pd.DataFrame:
+        return self.run(self.draw(ids), threads)
 
     def draw(self, ids: Ints) -> pd.DataFrame:
         """Each depends on the seed and its own id alone. Outbreaks start where people are."""
@@ -58,10 +61,8 @@ class RealisticSimulator:
         scatter, longest = Differences(**settings.scatter.model_dump()), max(HORIZONS.values())
         last_first_death = self.days - settings.days_needed
         seeds = (uniform(self.seed, ids, Purpose.REALISTIC_CHANCE) * 2**32).astype(np.int64)
-        origins, values = (
-            self.world.positions(scenarios["origin"]),
-            scenarios[list(Drawn._fields)].to_numpy(float),
-        )
+        origins = self.world.positions(scenarios["origin"])
+        values = scenarios[list(Drawn._fields)].to_numpy(float)
         people, links = self.world.population.copy(), self._links
 
         def rows_of(n: int) -> list[list[float]]:
@@ -77,29 +78,23 @@ class RealisticSimulator:
                 settings.countries,
             )
             rng, rows = np.random.default_rng(seeds[n]), []
-            for country, its in zip(chosen, reports, strict=True):
+            for country, daily in zip(chosen, reports, strict=True):
                 # Half of the forecasts are made on the usual day, and half on any in the range.
                 window = (
                     settings.window_days
                     if rng.random() < 0.5
                     else rng.integers(*settings.windows, endpoint=True)
                 )
-                total = its[1].cumsum()
+                total = daily[1].cumsum()
                 origin = int(np.searchsorted(total, 1)) + window
                 if origin + longest < self.days:
-                    rows.append(
-                        [
-                            n,
-                            country,
-                            *seen(its[:, : origin + 1]),
-                            *total[origin + np.array([*HORIZONS.values()])],
-                            world_total,
-                        ]
-                    )
+                    outcomes = total[origin + np.array([*HORIZONS.values()])]
+                    known = reported_so_far(daily[:, : origin + 1])
+                    rows.append([n, country, *known, *outcomes, world_total])
             return rows
 
         with ThreadPoolExecutor(threads or usable_cores()) as pool:
             found = [row for rows in pool.map(rows_of, range(len(ids))) for row in rows]
-        table = pd.DataFrame(found, columns=["row", "country", *SEEN, *TARGETS], dtype=float)
+        table = pd.DataFrame(found, columns=["row", "country", *REPORTED, *TARGETS], dtype=float)
         table["country"] = self.world.codes[table["country"].astype(int)]
         return scenarios.iloc[table.pop("row").astype(int)].reset_index(drop=True).join(table)

@@ -7,8 +7,11 @@ import pandas as pd
 
 from pandemic_scope.core.settings import Settings
 from pandemic_scope.epi.world.model import World
+from pandemic_scope.learning.examples import ID
 from pandemic_scope.toll.features.outbreaks import Outbreaks
+from pandemic_scope.toll.model import TARGET
 from pandemic_scope.toll.simulation.settings import Closures, Dynamics
+from pandemic_scope.toll.simulation.window import WINDOW_COLUMNS
 
 
 class FeatureSettings(Settings):
@@ -40,3 +43,9 @@ class FeatureSet:
             estimates = mechanistic_features(outbreaks, self.world, self.dynamics, self.closures)
             features = features.join(estimates)
         return features
+
+    def table(self, simulations: pd.DataFrame) -> pd.DataFrame:
+        """Id, features and toll. Outbreaks without two weeks after a first death have no row."""
+        usable = simulations[simulations[WINDOW_COLUMNS[0]].notna()]
+        features = self.compute(Outbreaks.from_simulations(usable)).set_axis(usable.index)
+        return pd.concat([usable[ID], features, usable[TARGET]], axis=1)

@@ -29,7 +29,7 @@ def correlations(examples: Examples) -> Figure:
     sample = examples.take(slice(_CORRELATION_ROWS))
     # A log has the same ranks as its feature.
     columns = [name for name in sample.features if not name.endswith("_log")]
-    matrix = sample.features[columns].assign(death_toll=sample.deaths).rank().corr()
+    matrix = sample.features[columns].assign(death_toll=sample.targets).rank().corr()
     side = 3 + 0.22 * len(matrix)
     figure, (panel,) = panels(width=side + 1, height=side)
     image = panel.imshow(matrix, cmap="RdBu_r", vmin=-1, vmax=1)

@@ -1,54 +1,66 @@
 """One run's findings as a single HTML file that needs no network."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from pandemic_scope.core.reports.pages import data_uri, render
 from pandemic_scope.core.reports.style import png
-from pandemic_scope.learning.examples import TARGET, Examples
+from pandemic_scope.core.storage import read_json
+from pandemic_scope.learning.bundle import Bundle
+from pandemic_scope.learning.datasets import data_hash
+from pandemic_scope.learning.importance import permutation_importance
 from pandemic_scope.learning.metrics import score_by_size
+from pandemic_scope.toll.model import TARGET
 from pandemic_scope.toll.reports import model_figures as draw
 
+if TYPE_CHECKING:
+    from pandemic_scope.toll.task import TollTask
 
-@dataclass(frozen=True)
-class Findings:
-    config: dict[str, Any]
-    config_yaml: str
-    data_hash: str
-    train: Examples
-    predictions: pd.DataFrame  # on the test set: the true toll, the mean, and each family
-    importances: pd.DataFrame
-    models: dict[str, dict[str, Any]]  # each family's bundle details
-    metrics: dict[str, Any]
-    comparison: dict[str, Any]
-    refinement: dict[str, Any]
-    fill: dict[str, Any]
+_IMPORTANCE_ROWS = 5000
 
 
-def render_report(findings: Findings) -> str:
-    families = list(findings.models)
-    true, predicted = findings.predictions[TARGET].to_numpy(), findings.predictions[families]
+def _importances(task: "TollTask", bundles: Mapping[str, Bundle]) -> pd.DataFrame:
+    sample = task.read_split("validation").take(slice(_IMPORTANCE_ROWS))
+    falls = {}
+    for family, bundle in bundles.items():
+        predict, rng = bundle.model.point_forecast, np.random.default_rng(task.config.seed)
+        falls[family] = permutation_importance(predict, sample.features, sample.targets, rng)
+    return pd.DataFrame(falls)
+
+
+def run_page(task: "TollTask", bundles: Mapping[str, Bundle]) -> str:
+    reports, families, train = task.project.reports, list(bundles), task.read_split("train")
+    found = {
+        name: read_json(reports / f"{name}.json")
+        for name in ("metrics", "comparison", "refinement")
+    }
+    manifests = {family: bundle.details for family, bundle in bundles.items()}
+    predictions = pd.read_parquet(reports / "predictions.parquet")
+    true = predictions[TARGET].to_numpy()
     figures = {
-        "target": draw.target_distribution(findings.train.deaths),
-        "correlations": draw.correlations(findings.train),
-        "comparison": draw.family_comparison(findings.comparison["families"], families),
-        "importances": draw.importances(findings.importances),
-        "learning": draw.learning_curves(findings.comparison["learning_curves"], findings.models),
-        "training": draw.training_curves(findings.models),
-        "predicted": draw.predicted_against_true(true, predicted),
-        "residuals": draw.residuals(true, predicted),
+        "target": draw.target_distribution(train.targets),
+        "correlations": draw.correlations(train),
+        "comparison": draw.family_comparison(found["comparison"]["families"], families),
+        "importances": draw.importances(_importances(task, bundles)),
+        "learning": draw.learning_curves(found["comparison"]["learning_curves"], manifests),
+        "training": draw.training_curves(manifests),
+        "predicted": draw.predicted_against_true(true, predictions[families]),
+        "residuals": draw.residuals(true, predictions[families]),
     }
-    by_size = {
-        name: score_by_size(true, findings.predictions[name].to_numpy()).to_dict("records")
-        for name in [*families, "mean"]
-    }
-    pictures = {name: data_uri(png(figure)) for name, figure in figures.items()}
     return render(
         Path(__file__).with_name("run_report.html.j2"),
-        **vars(findings),
-        by_size=by_size,
-        figures=pictures,
+        **found,
+        config=task.config.plain(),
+        config_yaml=task.config.as_yaml(),
+        data_hash=data_hash(task.project),
+        fill=read_json(task.project.data("world") / "fill.json"),
+        by_size={
+            name: score_by_size(true, predictions[name].to_numpy()).to_dict("records")
+            for name in [*families, "mean"]
+        },
+        figures={name: data_uri(png(figure)) for name, figure in figures.items()},
     )

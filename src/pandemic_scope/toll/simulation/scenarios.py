@@ -1,32 +1,18 @@
 """Draw scenarios: a disease, an origin and a response."""
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 
 from pandemic_scope.core.arrays import Floats, Ints
 from pandemic_scope.epi.draws import Purpose, uniform
 from pandemic_scope.epi.world.model import World
-from pandemic_scope.toll.simulation.settings import Scenarios
-
-Split = Literal["train", "validation", "test", "extra", "calibration"]
+from pandemic_scope.toll.simulation.settings import Ranges
 
 # The columns that are drawn from the range of the same name in the settings.
 PARAMETERS = ["r0", "recovery_days", "mortality_rate", "n_closed", "react_time"]
 
-# Each split owns a block of ids, so resizing one never moves a scenario into another.
-ID_BLOCK = 1_000_000_000
-FIRST_ID: dict[Split, int] = {
-    "train": 0,
-    "validation": ID_BLOCK,
-    "test": 2 * ID_BLOCK,
-    "extra": 3 * ID_BLOCK,
-    "calibration": 4 * ID_BLOCK,
-}
 
-
-def draw_scenarios(world: World, ranges: Scenarios, seed: int, ids: Ints) -> pd.DataFrame:
+def draw_scenarios(world: World, ranges: Ranges, seed: int, ids: Ints) -> pd.DataFrame:
     """The scenarios with these ids. Each depends on the seed and its own id alone."""
 
     def between(purpose: Purpose, low: float, high: float) -> Floats:

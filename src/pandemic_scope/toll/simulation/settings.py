@@ -2,14 +2,21 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    model_validator,
+)
 
 from pandemic_scope.core.settings import Range, Settings
+from pandemic_scope.learning.config import Sizes
 
 WINDOW_DAYS = 14
 MAX_DAYS = 3650
 MAX_R0 = 1000
-MAX_SCENARIOS = 100_000_000
 
 
 class Dynamics(Settings):
@@ -24,16 +31,9 @@ class Closures(Settings):
     death_limit: Range[PositiveFloat] = (1.0, 1000.0)
 
 
-_Count = Annotated[int, Field(ge=50, le=MAX_SCENARIOS)]
+class Ranges(Settings):
+    """What scenarios are drawn from, ends included."""
 
-
-class Scenarios(Settings):
-    """How many scenarios each split holds, and the ranges that they are drawn from."""
-
-    train: _Count
-    validation: _Count
-    test: _Count
-    shard_size: Annotated[int, Field(ge=1, le=200_000)]
     r0: Range[Annotated[float, Field(ge=0, le=MAX_R0)]]
     recovery_days: Range[Annotated[float, Field(ge=1)]]
     mortality_rate: Range[Annotated[float, Field(gt=0, le=1)]]
@@ -45,3 +45,10 @@ class Scenarios(Settings):
         if self.r0[1] < 1:
             raise ValueError("r0 must reach 1, or no scenario has a first death to forecast from")
         return self
+
+
+class Scenarios(Ranges, Sizes):
+    model_config = ConfigDict(extra="forbid")
+
+    def ranges(self) -> Ranges:
+        return Ranges(**self.model_dump(include=set(Ranges.model_fields)))

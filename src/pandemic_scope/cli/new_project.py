@@ -1,40 +1,27 @@
 """Make a project folder from the installed package."""
 
-import re
 import shutil
 import subprocess
 from pathlib import Path
 
 import yaml
 
+from pandemic_scope.core.config.compose import compose_content
 from pandemic_scope.core.project import Project, template_folder
-from pandemic_scope.core.storage import atomic_folder, make_folder, write_text
+from pandemic_scope.core.storage import atomic_folder, make_folder
+from pandemic_scope.core.subjects import study_folders
 from pandemic_scope.data.starter import place_starter_data
 from pandemic_scope.errors import UserError
+from pandemic_scope.learning.configure import make_task
+from pandemic_scope.learning.stages_file import add_task_pipeline
+from pandemic_scope.studies.pipeline import add_study
 
-_COPIED = [".dvc/config", ".dvcignore", ".gitignore", "conf", "data.dvc", "dvc.yaml", "examples"]
-
-
-def _without_sources(stages: Path) -> str:
-    """In a project, the code is an installed release that resolved.yaml names, not a dependency."""
-    text = re.sub(r" +- (\.\./)*src/.*\n", "", stages.read_text(encoding="utf-8"))
-    return re.sub(r" +deps:\n(?! +- )", "", text)
-
-
-def add_study(project: Project) -> None:
-    """Give a project a study's pipeline, unless it has it."""
-    if not (project.pipeline / "dvc.yaml").exists():
-        packaged = Project(template_folder(), study=project.study).pipeline / "dvc.yaml"
-        write_text(project.pipeline / "dvc.yaml", _without_sources(packaged))
-    if not project.params.exists():
-        write_text(project.params, "overrides: []\n")
+_COPIED = [".dvc/config", ".dvcignore", ".gitignore", "conf", "data.dvc", "examples"]
 
 
 def new_project(target: Path, overrides: list[str]) -> None:
     """``overrides`` become the project's own, in its params.yaml."""
-    from pandemic_scope.learning.configure import load_config
-
-    load_config(Project(template_folder()), overrides)
+    make_task(Project(target), compose_content(template_folder() / "conf", overrides))
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise UserError(f"{target} exists and is not an empty folder")
     if shutil.which("git") is None:
@@ -47,9 +34,9 @@ def new_project(target: Path, overrides: list[str]) -> None:
             source = template_folder() / name
             (draft / name).parent.mkdir(exist_ok=True)
             (shutil.copytree if source.is_dir() else shutil.copyfile)(source, draft / name)
-        (draft / "dvc.yaml").write_text(_without_sources(draft / "dvc.yaml"), encoding="utf-8")
-        for study in sorted((template_folder() / "studies").glob("*/dvc.yaml")):
-            add_study(Project(draft).of_study(study.parent.name))
+        add_task_pipeline(Project(draft))
+        for study in study_folders():
+            add_study(Project(draft).of_study(study))
         (draft / ".dvc" / ".gitignore").write_text("/config.local\n/tmp\n/cache\n")
         Project(draft).params.write_text(yaml.safe_dump({"overrides": overrides}), encoding="utf-8")
         place_starter_data(Project(draft).raw)

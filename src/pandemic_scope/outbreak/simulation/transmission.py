@@ -43,7 +43,7 @@ def binomial(count: float, chance: float) -> float:
 
 
 @numba.njit(cache=True, nogil=True)
-def spread(
+def simulate_pandemic(
     drawn: Any,
     scatter: Any,
     origin: int,
@@ -106,10 +106,8 @@ def spread(
                 response[c] = day + 7 * np.random.random()
             since, r = day - response[c], r0[c]
             if since > 0:
-                progress, relaxing = (
-                    min(since / drawn.ramp_days, 1.0),
-                    since / (since + drawn.relax_days),
-                )
+                progress = min(since / drawn.ramp_days, 1.0)
+                relaxing = since / (since + drawn.relax_days)
                 r += progress * (
                     (held_r[c] + relaxing**2 * (relaxed_r[c] - held_r[c]))
                     / (1 + recent_deaths[c] / people[c] / _FEAR)
@@ -124,14 +122,10 @@ def spread(
             elif mean == 0 and exposed[c] + ill[c] + dying[c] == 0:
                 continue
             infected = binomial(susceptible[c], min(mean / max(people[c], 1.0), 1.0))
-            onset, removed = (
-                binomial(exposed[c], 1 / drawn.latent_days),
-                binomial(infectious[c], 1 / drawn.infectious_days),
-            )
-            worse, died = (
-                binomial(ill[c], 2 / drawn.death_days),
-                binomial(dying[c], 2 / drawn.death_days),
-            )
+            onset = binomial(exposed[c], 1 / drawn.latent_days)
+            removed = binomial(infectious[c], 1 / drawn.infectious_days)
+            worse = binomial(ill[c], 2 / drawn.death_days)
+            died = binomial(dying[c], 2 / drawn.death_days)
             susceptible[c] -= infected
             exposed[c] += infected - onset
             infectious[c] += onset - removed

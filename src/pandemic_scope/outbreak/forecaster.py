@@ -9,13 +9,14 @@ from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import Day, after, between, in_words
 from pandemic_scope.errors import UserError
 from pandemic_scope.learning.bundle import Bundle
-from pandemic_scope.learning.examples import REPORTED_TARGETS
 from pandemic_scope.learning.importance import shapley_values
 from pandemic_scope.learning.unusual import is_far, out_of_range
+from pandemic_scope.learning.world_task import world_of
 from pandemic_scope.outbreak.features import GROUPS, country_facts, reported_features
-from pandemic_scope.outbreak.model import LEVELS, MEDIAN
-from pandemic_scope.outbreak.reports.forecast import Outlook
-from pandemic_scope.outbreak.simulation.reported import SEEN, seen
+from pandemic_scope.outbreak.model import LEVELS, MEDIAN, QuantileModel
+from pandemic_scope.outbreak.reports.forecast import OutbreakForecast
+from pandemic_scope.outbreak.simulation.reported import REPORTED, reported_so_far
+from pandemic_scope.outbreak.simulation.settings import TARGETS
 
 _BACKGROUND_ROWS = 24
 
@@ -28,24 +29,24 @@ def first_death(counts: Counts) -> Day:
 
 
 @dataclass(frozen=True)
-class RealisticForecaster:
+class OutbreakForecaster:
     bundle: Bundle
+    model: QuantileModel
     version: int | None
     facts: pd.DataFrame  # of the model's world
 
     @classmethod
-    def of(cls, bundle: Bundle, version: int | None) -> "RealisticForecaster":
-        return cls(bundle, version, country_facts(bundle.world()))
+    def of(cls, bundle: Bundle, version: int | None) -> "OutbreakForecaster":
+        assert isinstance(bundle.model, QuantileModel)
+        return cls(bundle, bundle.model, version, country_facts(world_of(bundle)))
 
     def known(self, counts: Counts, window: int | None) -> Counts:
         """The counts up to ``window`` days after the first death: by default, the model's usual
         number.
         """
         settings, first = self.bundle.details["recipe"]["realistic"], first_death(counts)
-        (least, most), have = (
-            settings["windows"],
-            between(first, counts.total[["cases", "deaths"]].dropna().index.max()),
-        )
+        least, most = settings["windows"]
+        have = between(first, counts.total[["cases", "deaths"]].dropna().index.max())
         days = min(settings["window_days"], have) if window is None else window
         if not least <= days <= most or days > have:
             raise UserError(
@@ -84,32 +85,37 @@ class RealisticForecaster:
                 "the place is not in the model's air network, so it was given the usual traffic for"
                 " its size"
             )
-        row = pd.DataFrame([seen(np.diff(total.to_numpy().T, prepend=0))], columns=SEEN)
+        row = pd.DataFrame(
+            [reported_so_far(np.diff(total.to_numpy().T, prepend=0))], columns=REPORTED
+        )
         return reported_features(row.assign(population=population, travellers=travellers)), notes
 
     def quantiles(self, features: pd.DataFrame) -> pd.DataFrame:
         """Targets by levels, in whole deaths."""
         return pd.DataFrame(
-            self.bundle.model.predict(features).reshape(len(REPORTED_TARGETS), -1),
-            REPORTED_TARGETS,
+            self.model.predict(features).reshape(len(TARGETS), -1),
+            TARGETS,
             LEVELS,
         )
 
-    def doubts(self, features: pd.DataFrame) -> list[str]:
-        model, details = self.bundle.model, self.bundle.details
-        found = list(out_of_range(model.scaling, features.iloc[0].to_dict()))
-        if found or is_far(model.scaling, details["inputs"], features):
-            found.insert(
-                0, "these counts are unlike any that were simulated, so the intervals may not hold"
-            )
-        return (
-            found
-            + ["this model comes from a smoke run, and is not fit for forecasting"]
-            * details["smoke"]
-        )
+    def is_unusual(self, features: pd.DataFrame) -> bool:
+        """Whether the counts are unlike those of every simulation."""
+        outside = list(out_of_range(self.model.scaling, features.iloc[0].to_dict()))
+        return bool(outside) or is_far(self.model.scaling, self.bundle.details["inputs"], features)
 
-    def outlook(self, counts: Counts, window: int | None = None) -> Outlook:
-        known, model = self.known(counts, window), self.bundle.quantile_model
+    def warnings(self, features: pd.DataFrame) -> list[str]:
+        warnings = []
+        if self.is_unusual(features):
+            warnings.append(
+                "these counts are unlike any that were simulated, so the intervals may not hold"
+            )
+            warnings += out_of_range(self.model.scaling, features.iloc[0].to_dict())
+        if self.bundle.details["smoke"]:
+            warnings.append("this model comes from a smoke run, and is not fit for forecasting")
+        return warnings
+
+    def forecast(self, counts: Counts, window: int | None = None) -> OutbreakForecast:
+        known, model = self.known(counts, window), self.model
         features, notes = self.features(known)
         if unused := len(counts.days) - len(known.days):
             notes.insert(
@@ -123,7 +129,7 @@ class RealisticForecaster:
             background,
             GROUPS,
         )
-        return Outlook(
+        return OutbreakForecast(
             counts=counts,
             origin=known.days[-1],
             quantiles=self.quantiles(features),
@@ -136,5 +142,5 @@ class RealisticForecaster:
             family=model.family,
             version=self.version,
             notes=notes,
-            warnings=known.warnings() + self.doubts(features),
+            warnings=known.warnings() + self.warnings(features),
         )

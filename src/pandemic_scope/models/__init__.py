@@ -1,0 +1,1 @@
+"""Where models that were logged by release 0.1 look for their loader."""
