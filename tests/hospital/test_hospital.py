@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -6,17 +7,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pandemic_scope import api
 from pandemic_scope.errors import UserError
 from pandemic_scope.hospital import model
-from pandemic_scope.hospital.backtest import score_forecast
 from pandemic_scope.hospital.city import read_city
 from pandemic_scope.hospital.config import HospitalConfig
 from pandemic_scope.hospital.contacts import ContactModel
-from pandemic_scope.hospital.fit import pinned_down
 from pandemic_scope.hospital.measures import Combination, Effects, Phase
 from pandemic_scope.hospital.reader import read_hospital
 from pandemic_scope.hospital.simulated import TOWN
-from pandemic_scope.hospital.study import Planner
 from support import REPO, study_defaults
 
 pytestmark = [pytest.mark.usefixtures("elsewhere"), pytest.mark.xdist_group("hospital")]
@@ -29,7 +28,7 @@ RATES = np.array([[TOWN[name] for name in model.RATES]])
 
 @pytest.fixture(scope="module")
 def town():
-    return Planner(read_hospital(TOWN_FILE), 1e6, CONFIG)
+    return api.fit_hospital(TOWN_FILE, 1e6, config=CONFIG)
 
 
 @pytest.fixture
@@ -78,12 +77,12 @@ def test_the_mean_path_nears_the_deterministic_model_as_the_population_grows(
     assert gap(1e9) < tolerance < gap(1e4)
 
 
-def test_the_fit_holds_the_true_rates_and_says_which_it_cannot_pin_down(town):
-    table = pinned_down(town.sample, CONFIG.hospital.fit)
+def test_the_fit_holds_the_true_rates_and_says_which_it_cannot_identify(town):
+    table = town.parameters
     for name in ("hp", "hcr", "pc", "pd", "sensitivity"):
         assert table.at[name, "lower"] < TOWN[name] < table.at[name, "upper"]
-    assert table["pinned_down"][["pd", "testing_rate", "sigma"]].tolist() == [True, False, False]
-    starts = town.fitted.starts
+    assert table["identified"][["pd", "testing_rate", "sigma"]].tolist() == [True, False, False]
+    starts = town.diagnostics.starts
     assert (starts["after", "loss"] < starts["before", "loss"]).all()
 
 
@@ -93,13 +92,11 @@ def test_the_other_loss_and_predictor_fit_counts_with_gaps_and_no_tests(choice):
     config = study_defaults(
         HospitalConfig, *QUICK, "hospital.fit.steps=60", f"hospital.fit.{choice}"
     )
-    planner = Planner(read_hospital(frame), 1e6, config)
-    assert planner.fitted.fitted["hospitalised"]["median"][-1] == pytest.approx(
+    fit = api.fit_hospital(frame, 1e6, config=config)
+    assert fit.diagnostics.fitted["hospitalised"]["median"][-1] == pytest.approx(
         frame["hospitalised"].iloc[-1], rel=0.3
     )
-    assert "hospitalised is missing on 3 day(s), first on day 51" in " ".join(
-        planner.counts.warnings()
-    )
+    assert "hospitalised is missing on 3 day(s), first on day 51" in " ".join(fit.warnings)
 
 
 def effects(**changes):
@@ -132,7 +129,7 @@ def test_masks_multiply_and_otherwise_the_strongest_cut_applies(text, factor):
 
 
 def test_measures_come_in_and_go_out_gradually_and_past_ones_are_not_counted_twice():
-    masks, over_time = Combination({"masks": None}), effects(compliance=1).over_time
+    masks, over_time = Combination({"masks": 0}), effects(compliance=1).over_time
     assert over_time([Phase(masks, 2, 6)], 11)[0] == pytest.approx(
         [1, 0.95, 0.9, 0.85, 0.8, 0.8, 0.85, 0.9, 0.95, 1, 1]
     )
@@ -190,9 +187,12 @@ def test_a_plan_ranks_what_holds_and_says_when_nothing_does(town):
         config = study_defaults(
             HospitalConfig, *QUICK, "hospital.plan.allowed=[masks,lockdown]", *overrides
         )
-        planner = Planner(town.counts, 1e6, config)
-        vars(planner)["sample"] = town.sample
-        return planner.plan(("masks", 73, 140)).result()
+        return (
+            replace(town, settings=config.hospital)
+            .plan(73, 140, measures="masks")
+            .report()
+            .result()
+        )
 
     found = plan()
     assert [row["measures"] for row in found["ranked"]] == ["lockdown", "masks,lockdown"]
@@ -221,13 +221,47 @@ def test_a_mistake_is_named(flags, message, fit_file, pscope):
     assert message in pscope.error("hospital", "forecast", TOWN_FILE, "--fit", fit_file, *flags)
 
 
+def test_the_api_writes_nothing_until_asked_and_a_saved_fit_forecasts_alike(town, elsewhere):
+    forecast = town.forecast("masks", days=10, ward_capacity=50)
+    assert forecast.chance_both_hold == 0
+    assert forecast.plot().axes[0].get_title() == "Ward"
+    assert list(elsewhere.iterdir()) == []
+    town.save("fit")
+    opened = api.open_hospital_fit("fit", pd.read_csv(TOWN_FILE), overrides=QUICK)
+    again = opened.forecast("masks", days=10)
+    pd.testing.assert_frame_equal(again.bands["critical"], forecast.bands["critical"])
+    assert "do not identify" in opened._repr_html_()
+    with pytest.raises(UserError, match=r"hospital\.plan\.probability"):
+        town.plan(probability=2)
+
+
+def test_a_backtest_takes_your_forecaster_hides_later_days_and_admits_a_loss():
+    shown = []
+
+    def last_count(history, horizons, rng):
+        shown.append(max(frame.index[-1] for frame in history.series.values()))
+        return [[history.values.iloc[-1, 0]] * len(horizons)]
+
+    hopeless = ["hospital.fit.starts=1", "hospital.fit.steps=20", "hospital.fit.ranges.beta=[2,2]"]
+    found = api.backtest_hospital(
+        TOWN_FILE, 1e6, 56, origins=1, forecasters={"mine": last_count}, overrides=QUICK + hopeless
+    )
+    ward = found.summary.loc["hospitalised", "mae"]
+    assert list(ward.index) == ["model", "persistence", "trend", "damped_trend", "mine"]
+    assert ward["mine"] == pytest.approx(ward["persistence"])
+    assert set(shown) == {56}
+    assert str(found).split("\n\n")[1].startswith("The model loses to ")
+
+
 def test_the_simulated_citys_beds_lie_in_the_bands(mirror):
     config = study_defaults(HospitalConfig)
-    planner = Planner(read_hospital(mirror / "covid20/before_measures.csv"), 1e6, config)
-    forecast = planner.beds(*planner.phases([("masks,distancing", 73, 128)], None))
-    scores = score_forecast(
-        forecast, read_hospital(mirror / "covid20/masks_and_distancing.csv").frame
+    fit = api.fit_hospital(mirror / "covid20/before_measures.csv", 1e6, config=config)
+    frame = fit.history.combine_first(
+        read_hospital(mirror / "covid20/masks_and_distancing.csv").frame
     )
+    fit = replace(fit, counts=replace(fit.counts, frame=frame))
+    forecast = fit.forecast("masks,distancing", 73, 128)
+    scores = forecast.scores
     assert (
         scores.query("method == 'model' and day >= 73")
         .groupby("series")["coverage_95"]
@@ -235,7 +269,7 @@ def test_the_simulated_citys_beds_lie_in_the_bands(mirror):
         .min()
         >= 0.85
     )
-    peak = forecast.bands()["hospitalised"].sort_values("median").iloc[-1]
+    peak = forecast.bands["hospitalised"].sort_values("median").iloc[-1]
     assert peak["median"] == pytest.approx(1225, rel=0.15)
     assert peak["upper"] - peak["lower"] <= peak["median"]
 

@@ -32,7 +32,7 @@ YEARS = "Country Name,Country Code,Indicator Code,2010,2011,2012,2013\n"
 
 @pytest.mark.parametrize("content", [REPORT, CURRENT])
 def test_both_flunet_layouts_agree_and_blank_is_not_zero(content, saved):
-    flu = read_flu([saved(content)]).of_region("europe")
+    flu = read_flu(saved(content), "europe")
     np.testing.assert_equal(flu.rows["count"].to_numpy(), [7, np.nan, 0])
     assert flu.rows["start"].astype(str).tolist() == ["2015-12-21", "2015-12-28", "2016-01-04"]
     assert flu.monthly()[["count", "weeks"]].to_numpy().tolist() == [[7, 1], [0, 1]]

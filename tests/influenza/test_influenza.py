@@ -3,19 +3,17 @@ import pandas as pd
 import pytest
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
+from pandemic_scope import api
 from pandemic_scope.forecasting.events import score_chances
 from pandemic_scope.influenza import abc
 from pandemic_scope.influenza.config import InfluenzaConfig
 from pandemic_scope.influenza.panel import Panel
 from pandemic_scope.influenza.reader import read_flu
-from pandemic_scope.influenza.season import (
-    backtest_seasons,
-    by_year,
-    fit_original,
-    forecast_season,
-)
+from pandemic_scope.influenza.season import by_year
+from pandemic_scope.influenza.season_backtest import forecast_years, mean_scores
 from pandemic_scope.influenza.season_checks import compare_powers
-from pandemic_scope.influenza.seasons import Repeating, scaled_priors
+from pandemic_scope.influenza.season_fits import fit_original
+from pandemic_scope.influenza.season_models import RepeatingSeason, scaled_priors
 from support import REPO, study_defaults
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
@@ -31,7 +29,9 @@ def simulated_year(power=8, **truth):
         update={name: (value, value) for name, value in truth.items()}
     )
     return (
-        Repeating.draw(priors, 50, 1, np.random.default_rng(5)).courses(power)[0, :52].astype(float)
+        RepeatingSeason.draw(priors, 50, 1, np.random.default_rng(5))
+        .courses(power)[0, :52]
+        .astype(float)
     )
 
 
@@ -64,10 +64,10 @@ def test_a_weeks_inputs_know_nothing_after_its_origin(horizon):
     frame = pd.read_csv(FLU)
     later = (frame["year"] * 100 + frame["week"]) > 201810 - horizon
     rows = [
-        Panel.of(read_flu([its]), 2018, SETTINGS.outbreaks)
+        Panel.of(read_flu([counts]), 2018, SETTINGS.outbreaks)
         .rows(horizon, [])
         .query("year * 100 + week <= 201810")
-        for its in (frame, frame.assign(count=frame["count"].mask(later, 10**6)))
+        for counts in (frame, frame.assign(count=frame["count"].mask(later, 10**6)))
     ]
     inputs = rows[0].columns.drop(["outbreak", "target"])
     pd.testing.assert_frame_equal(rows[0][inputs], rows[1][inputs])
@@ -95,6 +95,20 @@ def test_every_model_beats_chance_and_a_name_stays_text_on_the_map(pscope, saved
     assert found["covariates"]["with_counts"] == []
     assert 0 <= found["outlook"][name]["3"] <= 1
     assert name not in (elsewhere / "reports/flu-outbreaks/map.html").read_text()
+
+
+def test_the_outlook_follows_the_last_count_and_later_years_leave_the_test_year_alone():
+    frame = pd.read_csv(FLU).query("year < 2019 or week <= 6")
+    overrides = [*SMALL[:1], "flu.outbreaks.gp.steps=4"]
+    found, cut = (
+        api.flu_outbreaks(counts, test_year=2017, horizon=1, overrides=overrides)
+        for counts in (frame, frame.query("year <= 2017"))
+    )
+    assert found.report().result()["last_count"] == "2019-02-04"
+    coming = found.chances.query("year > 2017")
+    assert set(coming["start"]) == {pd.Timestamp("2019-02-11")}
+    assert found.outlook[1].to_dict() == coming.set_index("place")["xgboost_gp"].to_dict()
+    pd.testing.assert_frame_equal(found.scores, cut.scores)
 
 
 def test_event_scores_on_a_case_worked_by_hand():
@@ -132,12 +146,27 @@ def test_the_highest_density_interval_is_the_shortest():
 
 
 def test_a_season_is_forecast_from_earlier_years_only_and_raises_an_alert():
-    years = by_year(read_flu([FLU]).summed())
-    surge = years.mul(np.where(years.index >= 2018, 50, 1), axis=0)
-    plain, alarmed = (forecast_season(its, 2018, SEASON, 0) for its in (years, surge))
+    frame = pd.read_csv(FLU)
+    surge = frame.assign(count=frame["count"] * np.where(frame["year"] >= 2018, 50, 1))
+    mine = {"mine": lambda history, horizons, rng: [[history.values.max().item()] * 52]}
+    plain, alarmed = (
+        api.flu_season(counts, year=2018, forecasters=mine, overrides=SMALL[:1])
+        for counts in (frame, surge)
+    )
     pd.testing.assert_frame_equal(pd.concat(plain.bands), pd.concat(alarmed.bands))
     assert len(plain.alerts("varying")["above"]) < 5
     assert len(alarmed.alerts("varying")["above"]) > 40
+    last_year = frame.query("year == 2017").groupby("week")["count"].sum()
+    np.testing.assert_allclose(plain.bands["same_week_last_year"]["median"], last_year)
+    assert plain.scores["mae"].idxmax() == "mine"
+
+
+def test_a_season_that_repeats_itself_is_lost_to_last_year_and_the_report_says_so_first(elsewhere):
+    year = pd.read_csv(FLU).query("year == 2017")
+    frame = pd.concat(year.assign(year=number) for number in range(2016, 2020))
+    season = api.flu_season(frame, year=2019, overrides=SMALL[:1])
+    assert "varying loses to same_week_last_year" in str(season).split("\n\n")[1]
+    assert list(elsewhere.iterdir()) == []
 
 
 def test_the_priors_follow_a_southern_winter():
@@ -148,13 +177,9 @@ def test_the_priors_follow_a_southern_winter():
     assert sd < 1
 
 
-def test_the_variant_holds_europes_weeks_and_beats_both_rivals(mirror):
-    years = by_year(read_flu(sorted(mirror.glob("flunet/Europe*"))).summed())
-    scores = (
-        pd.concat(f.scores() for f in backtest_seasons(years, range(2014, 2020), SEASON, 0))
-        .groupby("model")
-        .mean()
-    )
+def test_the_variant_holds_europes_weeks_and_has_the_best_intervals(mirror):
+    years = by_year(read_flu(sorted(mirror.glob("flunet/Europe*"))))
+    scores = mean_scores(forecast_years(years, range(2014, 2020), {}, SEASON, 0))
     assert scores.at["varying", "coverage"] >= 0.9
     assert scores["interval_score"].idxmin() == "varying"
 

@@ -2,4 +2,6 @@
 
 from pandemic_scope.core.subjects import Subject
 
-SUBJECT = Subject(study="hospital", order=50)
+SUBJECT = Subject(
+    api=["backtest_hospital", "fit_hospital", "open_hospital_fit"], study="hospital", order=50
+)

@@ -1,71 +1,135 @@
-"""Bed forecasts from past origins, scored against carrying on the last count."""
+"""Bed forecasts from past origins, scored beside the shared baselines."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
-from pandemic_scope.forecasting.quantiles import (
-    HUB_LEVELS,
-    central_interval,
-    covers,
-    weighted_interval_score,
-)
-from pandemic_scope.hospital.forecast import MASS, BedForecast
-from pandemic_scope.hospital.reader import BEDS
+from pandemic_scope.core.engine import EngineSettings
+from pandemic_scope.core.reports.findings import Findings
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.data.days import Day, after, between, in_words, parse_day
+from pandemic_scope.errors import UserError
+from pandemic_scope.forecasting.backtest import Backtest
+from pandemic_scope.forecasting.baselines import DampedTrend, Flat, Trend
+from pandemic_scope.forecasting.forecaster import Forecaster
+from pandemic_scope.forecasting.history import History
+from pandemic_scope.forecasting.quantiles import HUB_LEVELS
+from pandemic_scope.forecasting.scores import score_cases
+from pandemic_scope.hospital.contacts import contact_model
+from pandemic_scope.hospital.estimation import estimate
+from pandemic_scope.hospital.forecast import simulate_beds
+from pandemic_scope.hospital.reader import BEDS, HospitalCounts
+from pandemic_scope.hospital.settings import HospitalSettings
 
-_PAST_CHANGES = 56
-
-
-def _persistence(past: pd.Series, days: int) -> Floats:
-    """The last count, spread by its own recent changes over as many days, with both signs."""
-    logs = np.log1p(past)
-    changes = [
-        logs.diff(ahead).dropna().to_numpy()[-_PAST_CHANGES:] for ahead in range(1, days + 1)
-    ]
-    spread = np.array([np.quantile([*its, *-its] or [0], HUB_LEVELS) for its in changes])
-    return np.maximum(np.expm1(logs.dropna().iloc[-1] + spread), 0)
-
-
-def score_forecast(forecast: BedForecast, frame: pd.DataFrame) -> pd.DataFrame:
-    """A row for each series, method and day that ``frame`` has a count for."""
-    past, rows = frame[frame.index < forecast.days[0]], []
-    for series in BEDS:
-        if past[series].isna().all():
-            continue
-        true = frame[series].reindex(forecast.days).to_numpy()
-        methods: Mapping[str, Floats] = {
-            "model": np.quantile(forecast.paths[series], HUB_LEVELS, axis=0).T,
-            "persistence": _persistence(past[series], len(true)),
-        }
-        for method, quantiles in methods.items():
-            (lower, upper), median = (
-                central_interval(quantiles, HUB_LEVELS, MASS),
-                quantiles[:, len(HUB_LEVELS) // 2],
-            )
-            where: dict[str, Any] = {
-                "origin": past.index[-1],
-                "series": series,
-                "method": method,
-                "day": forecast.days,
-            }
-            values = {
-                "horizon": np.arange(1, len(true) + 1),
-                "true": true,
-                "lower": lower,
-                "median": median,
-                "upper": upper,
-            }
-            scores = {
-                "mae": np.abs(median - true),
-                "wis": weighted_interval_score(true, quantiles, HUB_LEVELS),
-                "coverage_95": covers(true, lower, upper),
-            }
-            rows.append(pd.DataFrame(where | values | scores))
-    return pd.concat(rows, ignore_index=True).dropna(subset="true")
+MODEL = "model"
+BASELINES: dict[str, Forecaster] = {
+    "persistence": Flat(),
+    "trend": Trend(span=7),
+    "damped_trend": DampedTrend(span=7, damping=0.95),  # a day, which leaves 70% after a week
+}
+_ONE_THREAD = EngineSettings(name="local", threads=1)
 
 
-def summarise(scores: pd.DataFrame) -> pd.DataFrame:
+@dataclass(frozen=True, repr=False)
+class BedBacktest(Findings):
+    counts: HospitalCounts
+    scores: pd.DataFrame  # a row for each origin, series, method and day that has a count
+    warnings: list[str]
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        return mean_scores(self.scores)
+
+    def report(self) -> Report:
+        from pandemic_scope.hospital.reports.backtest import backtest_report
+
+        return backtest_report(self)
+
+
+def mean_scores(scores: pd.DataFrame) -> pd.DataFrame:
     return scores.groupby(["series", "method"], sort=False)[["mae", "wis", "coverage_95"]].mean()
+
+
+def origins_from(counted: pd.Index, text: object, n: int, step: int, days: int) -> list[Day]:
+    first = parse_day(text, counted, "--from")
+    origins = [after(first, step * number) for number in range(n)]
+    origins = [origin for origin in origins if counted[0] < origin <= after(counted[-1], -days)]
+    if not origins:
+        raise UserError(
+            f"no origin from {in_words(first)} on has counts before it and {days} days after it"
+        )
+    return origins
+
+
+def backtest_beds(
+    counts: HospitalCounts,
+    population: float,
+    origins: Sequence[Day],
+    days: int,
+    others: Mapping[str, Forecaster],
+    settings: HospitalSettings,
+    seed: int,
+    engine: EngineSettings,
+) -> BedBacktest:
+    if taken := others.keys() & {MODEL, *BASELINES}:
+        raise UserError(f"there is a forecaster called {min(taken)!r} already")
+    model = partial(_seven_states, population, settings, seed)
+    backtest = Backtest({**BASELINES, MODEL: model, **others}, range(1, days + 1), seed=seed)
+    scores = _scores(backtest.run([(_history(counts), origins)], engine))
+    fitted = counts.frame.loc[after(origins[0], -settings.fit.window_days) : origins[-1]]
+    return BedBacktest(counts, scores, counts.warnings(fitted))
+
+
+def score_paths(
+    paths: Mapping[str, Floats], counts: HospitalCounts, origin: Day
+) -> pd.DataFrame | None:
+    """A forecast's scores on the days that followed it, if ``counts`` has any."""
+    days = min(paths["dead"].shape[1], between(origin, counts.frame.index[-1]))
+    if days < 1:
+        return None
+    quantiles = _quantiles({name: paths[name][:, :days] for name in BEDS})
+    backtest = Backtest({**BASELINES, MODEL: lambda *_: quantiles}, range(1, days + 1))
+    scores = _scores(backtest.run([(_history(counts), [origin])]))
+    return None if scores.empty else scores
+
+
+def _history(counts: HospitalCounts) -> History:
+    series = {name: values.to_frame(counts.region) for name, values in counts.frame.items()}
+    return History(series, BEDS)
+
+
+def _seven_states(
+    population: float,
+    settings: HospitalSettings,
+    seed: int,
+    history: History,
+    horizons: Sequence[int],
+    rng: np.random.Generator,
+) -> dict[str, Floats]:
+    """It draws from ``seed`` and not ``rng``, to give the forecast that ``--until`` would."""
+    frame = pd.DataFrame({name: values.iloc[:, 0] for name, values in history.series.items()})
+    sample, _ = estimate(frame, population, settings.fit, seed, _ONE_THREAD)
+    contacts = contact_model(settings.contacts)
+    return _quantiles(simulate_beds(sample, [], len(horizons), contacts, settings, seed))
+
+
+def _quantiles(paths: Mapping[str, Floats]) -> dict[str, Floats]:
+    return {name: np.quantile(paths[name], HUB_LEVELS, axis=0).T[None] for name in BEDS}
+
+
+def _scores(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """With the ward before intensive care, and the model before the other methods."""
+    scores = score_cases(forecasts, coverages=[95])
+    scores = scores.assign(
+        day=list(map(after, scores["origin"], scores["horizon"])),
+        lower=forecasts["q0.025"].reindex(scores.index),
+        upper=forecasts["q0.975"].reindex(scores.index),
+    )
+    order = np.lexsort([scores["method"] != MODEL, scores["series"] != BEDS[0], scores["origin"]])
+    labels = ["origin", "series", "method", "day", "horizon"]
+    values = ["true", "lower", "median", "upper", "mae", "wis", "coverage_95", "failure"]
+    return scores.iloc[order][labels + values].reset_index(drop=True)

@@ -1,17 +1,21 @@
 """``pscope hospital``."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pandemic_scope.core.command import Parser, Result, add_command, add_group
-from pandemic_scope.data.flags import files_of, hints_of
+from pandemic_scope.data.flags import files_of, options_of
 from pandemic_scope.errors import UserError
 from pandemic_scope.studies.command import add_study_flags, run_job
 
 if TYPE_CHECKING:
-    from pandemic_scope.core.reports.report import Report
+    from pandemic_scope.core.reports.findings import Findings
+    from pandemic_scope.hospital.config import HospitalConfig
+    from pandemic_scope.hospital.fit import HospitalFit
+    from pandemic_scope.hospital.reader import HospitalCounts
+    from pandemic_scope.hospital.schedule import Period
 
 _EXAMPLE = "examples/simulated_hospital.csv --population 1e6"
 _MEASURES = "masks, distancing[:AGE], lockdown, isolation[:DAYS], quarantine[:DAYS]"
@@ -27,21 +31,13 @@ _KEYS = {
 
 
 def add_commands(commands: Any) -> None:
-    actions = add_group(
-        commands,
-        "hospital",
-        "forecast ward and intensive-care beds, and plan measures",
-        f"pscope hospital plan {_EXAMPLE}",
-    )
+    summary = "forecast ward and intensive-care beds, and plan measures"
+    actions = add_group(commands, "hospital", summary, f"pscope hospital plan {_EXAMPLE}")
     _add_action(actions, "fit", fit, "fit the seven-state model to tests, beds and deaths", "")
 
-    parser = _add_action(
-        actions,
-        "forecast",
-        forecast,
-        "forecast beds under a schedule of measures",
-        " --measures masks,distancing --start 73 --days 60",
-    )
+    summary = "forecast beds under a schedule of measures"
+    flags = " --measures masks,distancing --start 73 --days 60"
+    parser = _add_action(actions, "forecast", forecast, summary, flags)
     add = parser.add_argument
     add("--measures", metavar="A,B", help=_MEASURES)
     add(
@@ -52,38 +48,19 @@ def add_commands(commands: Any) -> None:
         metavar=("MEASURES", "START", "END"),
         help="more dated measures; may be repeated",
     )
-    add(
-        "--days",
-        type=int,
-        metavar="N",
-        help="after the last count (default: to the measures' end, or 56)",
-    )
+    by_default = "default: to the measures' end, or 56"
+    add("--days", type=int, metavar="N", help=f"after the last count ({by_default})")
     _add_scenario_flags(parser)
 
-    parser = _add_action(
-        actions,
-        "plan",
-        plan,
-        "find the least restrictive measures that hold both capacities",
-        " --start 73 --end 128",
-    )
+    summary = "find the least restrictive measures that hold both capacities"
+    parser = _add_action(actions, "plan", plan, summary, " --start 73 --end 128")
     add = parser.add_argument
     add("--probability", type=float, metavar="P", help="of holding both (default 0.9)")
-    add(
-        "--measures",
-        default="masks,distancing",
-        metavar="A,B",
-        help="a combination to show beside the best",
-    )
+    add("--measures", default="masks,distancing", metavar="A,B", help="to show beside the best")
     _add_scenario_flags(parser)
 
-    parser = _add_action(
-        actions,
-        "backtest",
-        backtest,
-        "score bed forecasts from past origins against persistence",
-        " --from 49 --origins 2",
-    )
+    summary = "score bed forecasts from past origins against baselines"
+    parser = _add_action(actions, "backtest", backtest, summary, " --from 49 --origins 2")
     add = parser.add_argument
     add("--from", dest="first", required=True, metavar="DAY", help="the first origin")
     add("--origins", type=int, default=6, metavar="N", help="a week apart (default 6)")
@@ -102,11 +79,8 @@ def _add_action(
     add("--loss", choices=["count", "gaussian"], help="default: count")
     add("--predictor", choices=["ode", "stochastic"], help="default: ode")
     add("--starts", type=int, metavar="N", help="of the optimiser (default 24)")
-    add_study_flags(
-        parser,
-        "by day: hospitalised, critical, and any of positives, tests, admissions, deaths",
-        counts=True,
-    )
+    columns = "by day: hospitalised, critical, and any of positives, tests, admissions, deaths"
+    add_study_flags(parser, columns, counts=True)
     return parser
 
 
@@ -116,88 +90,89 @@ def _add_scenario_flags(parser: Parser) -> None:
     add("--end", metavar="DAY", help="their last")
     add("--ward-capacity", type=float, metavar="BEDS", help="default 1,500")
     add("--critical-capacity", type=float, metavar="BEDS", help="default 300")
-    add(
-        "--statistics",
-        type=Path,
-        metavar="DIR",
-        help="the population's ages and sizes (default: config)",
-    )
-    add(
-        "--fit",
-        type=Path,
-        metavar="DIR",
-        help="the output of `hospital fit`, in place of a new fit",
-    )
+    add("--statistics", type=Path, metavar="DIR", help="the population's ages and sizes")
+    add("--fit", type=Path, metavar="DIR", help="the output of `hospital fit`, to use again")
 
 
-def _run(arguments: argparse.Namespace, name: str, job: Callable[[Any, Any], "Report"]) -> Result:
-    """``job`` takes a planner, and all of the file's counts."""
-    files, given = files_of(arguments), vars(arguments)
-    if len(files) > 1:
-        raise UserError("give one file, with a column for each series")
+def _run(
+    arguments: argparse.Namespace,
+    name: str,
+    job: Callable[["HospitalCounts", "HospitalConfig"], "Findings"],
+) -> Result:
+    files = files_of(arguments)
+    given = vars(arguments)
+    if arguments.population is None and not given.get("fit"):
+        raise UserError("give --population: the people whom these hospitals serve")
     arguments.overrides += [
         f"{key}={given[flag]}" for flag, key in _KEYS.items() if given.get(flag) is not None
     ]
 
     from pandemic_scope.hospital.config import HospitalConfig
     from pandemic_scope.hospital.reader import read_hospital
-    from pandemic_scope.hospital.study import Planner
 
-    everything = read_hospital(files[0], hints_of(arguments))
-    counts, extras = everything.until(arguments.until), (given.get("statistics"), given.get("fit"))
+    counts = read_hospital(files, None, **options_of(arguments))
+    name = f"hospital {name}"
     return run_job(
-        arguments,
-        f"hospital {name}",
-        HospitalConfig,
-        files,
-        lambda config: job(Planner(counts, arguments.population, config, *extras), everything),
+        arguments, name, HospitalConfig, files, lambda config: job(counts, config).report()
     )
+
+
+def _fitted(
+    arguments: argparse.Namespace,
+    counts: "HospitalCounts",
+    config: "HospitalConfig",
+    periods: Sequence["Period"] = (),
+) -> "HospitalFit":
+    from pandemic_scope.hospital.api import fit_hospital, open_hospital_fit
+    from pandemic_scope.hospital.contacts import contact_model
+    from pandemic_scope.hospital.schedule import read_schedule
+
+    given = vars(arguments)
+    population, until = arguments.population, arguments.until
+    if given.get("fit"):
+        return open_hospital_fit(arguments.fit, counts, population, until=until, config=config)
+    # A mistake in the measures or the statistics should not wait for the fit.
+    read_schedule(
+        periods, given.get("days"), counts.until(until).frame.index, config.hospital.measures
+    )
+    contact_model(config.hospital.contacts, given.get("statistics"))
+    return fit_hospital(counts, population, until=until, config=config)
 
 
 def fit(arguments: argparse.Namespace) -> Result:
-    return _run(arguments, "fit", lambda planner, _: planner.fit())
+    return _run(arguments, "fit", lambda counts, config: _fitted(arguments, counts, config))
 
 
 def forecast(arguments: argparse.Namespace) -> Result:
-    if arguments.measures is None and (arguments.start or arguments.end):
-        raise UserError("--start and --end need --measures")
-    periods = [(arguments.measures, arguments.start, arguments.end)] * (
-        arguments.measures is not None
-    ) + arguments.phase
-    return _run(
-        arguments,
-        "forecast",
-        lambda planner, later: planner.forecast(periods, arguments.days, later),
-    )
+    from pandemic_scope.hospital.schedule import periods_of
+
+    periods = periods_of(arguments.measures, arguments.start, arguments.end, arguments.phase)
+
+    def job(counts: "HospitalCounts", config: "HospitalConfig") -> "Findings":
+        fitted = _fitted(arguments, counts, config, periods)
+        return fitted.forecast(phases=periods, days=arguments.days, statistics=arguments.statistics)
+
+    return _run(arguments, "forecast", job)
 
 
 def plan(arguments: argparse.Namespace) -> Result:
-    return _run(
-        arguments,
-        "plan",
-        lambda planner, _: planner.plan((arguments.measures, arguments.start, arguments.end)),
-    )
+    measures, start, end = period = (arguments.measures, arguments.start, arguments.end)
+
+    def job(counts: "HospitalCounts", config: "HospitalConfig") -> "Findings":
+        fitted = _fitted(arguments, counts, config, [period])
+        return fitted.plan(start, end, measures=measures, statistics=arguments.statistics)
+
+    return _run(arguments, "plan", job)
 
 
 def backtest(arguments: argparse.Namespace) -> Result:
-    from pandemic_scope.hospital import study as hospital
-    from pandemic_scope.hospital.config import History
+    def job(counts: "HospitalCounts", config: "HospitalConfig") -> "Findings":
+        from pandemic_scope.hospital.api import backtest_hospital
 
-    if (
-        not (arguments.population or 0) > 0
-        or not 0 < arguments.origins <= 1000
-        or not 0 < arguments.days <= 365
-    ):
-        raise UserError("give --population, 1 to 1,000 --origins, and 1 to 365 --days")
-    history = History(
-        population=arguments.population,
-        first_origin=arguments.first,
-        origins=arguments.origins,
-        step=7,
-        days=arguments.days,
-    )
-    return _run(
-        arguments,
-        "backtest",
-        lambda planner, _: hospital.backtest(planner.counts, history, planner.config),
-    )
+        known = counts.until(arguments.until)
+        sizes = {"origins": arguments.origins, "days": arguments.days}
+        return backtest_hospital(
+            known, arguments.population, arguments.first, **sizes, config=config
+        )
+
+    return _run(arguments, "backtest", job)

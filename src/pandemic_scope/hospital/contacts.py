@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 from typing import Self, get_args
 
 import numpy as np
@@ -9,11 +11,13 @@ import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.errors import UserError
+from pandemic_scope.hospital.city import read_city
 from pandemic_scope.hospital.settings import Contacts, Setting
 
 SETTINGS: tuple[Setting, ...] = get_args(Setting)
 GROUPS = ["under 6", "6 to 22", "23 to 64", "65 and over"]
-_GROUP_STARTS, _OLDEST = [6, 23, 65], 90
+_GROUP_STARTS = [6, 23, 65]
+_OLDEST = 90
 
 
 @dataclass(frozen=True)
@@ -39,29 +43,26 @@ class ContactModel:
         Households are weighed by their members. The files do not say which ages live together, so
         the configured home contacts keep their proportions, and take the files' mean.
         """
-        size = {name: np.average(its.index, weights=its) for name, its in city.items()}
-        ages, people = city["age"].index.to_numpy(float), city["age"].to_numpy() / city["age"].sum()
+        size = {name: np.average(count.index, weights=count) for name, count in city.items()}
+        ages = city["age"].index.to_numpy(float)
+        people = city["age"].to_numpy() / city["age"].sum()
         homes = city["households"]
         housemates = np.average(homes.index, weights=homes * homes.index) - 1
         home = np.array(settings.home)
         home *= housemates / (people @ home[np.digitize(ages, _GROUP_STARTS)] or 1)
-        school, work = (
-            np.sign(getattr(settings, place)) * max(size[name] - 1, 0)
-            for place, name in (("school", "schools"), ("work", "workplaces"))
-        )
+        school = np.sign(settings.school) * max(size["schools"] - 1, 0)
+        work = np.sign(settings.work) * max(size["workplaces"] - 1, 0)
         community = np.sign(settings.community) * size["communities"] * settings.ward_share
         return cls(ages, people, np.array([home, school, work, community]).T, settings)
 
     def table(self) -> pd.DataFrame:
         frame = pd.DataFrame(self.contacts, pd.Index(GROUPS, name="ages"), list(SETTINGS))
-        return frame.assign(
-            people=np.bincount(np.digitize(self.ages, _GROUP_STARTS), self.people, len(GROUPS))
-        )
+        group = np.digitize(self.ages, _GROUP_STARTS)
+        return frame.assign(people=np.bincount(group, self.people, len(GROUPS)))
 
     def _totals(self, from_age: float = 0) -> Floats:
-        return (self.people * (self.ages >= from_age)) @ self.contacts[
-            np.digitize(self.ages, _GROUP_STARTS)
-        ]
+        people = np.where(self.ages >= from_age, self.people, 0)
+        return people @ self.contacts[np.digitize(self.ages, _GROUP_STARTS)]
 
     def older_than(self, age: float) -> Floats:
         """For each setting, the share of its contacts that people of this age or more make."""
@@ -72,10 +73,18 @@ class ContactModel:
         if self.settings.shares is None:
             shares = self._totals() * [self.settings.weights.get(name, 1) for name in SETTINGS]
         else:
-            shares = (self._totals() > 0) * [self.settings.shares[name] for name in SETTINGS]
+            shares = np.where(self._totals(), [self.settings.shares[name] for name in SETTINGS], 0)
         if not shares.sum():
             raise UserError("hospital.contacts leaves no contact with any weight")
         return shares / shares.sum()
 
     def draw_shares(self, n: int, rng: np.random.Generator) -> Floats:
         return rng.dirichlet(self.shares() * self.settings.certainty, n)
+
+
+def contact_model(
+    settings: Contacts, statistics: str | PathLike[str] | None = None
+) -> ContactModel:
+    if statistics is None:
+        return ContactModel.from_config(settings)
+    return ContactModel.from_statistics(read_city(Path(statistics)), settings)

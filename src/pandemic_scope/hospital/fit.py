@@ -1,230 +1,113 @@
-"""Fit from many starts, then sample the parameter sets that the data allow."""
+"""A fitted model of one place's hospitals, and the questions that can be asked of it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
 
-import numpy as np
 import pandas as pd
-import scipy
 
-from pandemic_scope.core.arrays import Floats
-from pandemic_scope.core.progress import progress_bar
+from pandemic_scope.core.engine import EngineSettings
+from pandemic_scope.core.reports.findings import Findings
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.data.days import in_words
 from pandemic_scope.errors import UserError
-from pandemic_scope.forecasting.quantiles import band
-from pandemic_scope.hospital import losses
-from pandemic_scope.hospital.model import (
-    STATES,
-    C,
-    F,
-    H,
-    R,
-    S,
-    sample_paths,
-    solve,
-    whole_people,
-)
-from pandemic_scope.hospital.parameters import Members, Space
-from pandemic_scope.hospital.reader import BEDS
+from pandemic_scope.hospital.backtest import score_paths
+from pandemic_scope.hospital.contacts import contact_model
+from pandemic_scope.hospital.estimation import Diagnostics
+from pandemic_scope.hospital.forecast import BedForecast, simulate_beds
+from pandemic_scope.hospital.plan import Plan, rank_plans
+from pandemic_scope.hospital.reader import HospitalCounts
 from pandemic_scope.hospital.sample import Sample
-from pandemic_scope.hospital.settings import Fitting
+from pandemic_scope.hospital.schedule import Period, dates_of, periods_of, read_schedule
+from pandemic_scope.hospital.settings import HospitalSettings
 
-MIN_DAYS = 10
-_WALKERS, _KEPT = 64, 1000
-_CORRECTIONS = 2
-_NEAR_BEST = 5.0  # in log likelihood
-
-# Runs a function on each tuple of arguments, perhaps in parallel.
-RunAll = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
+_FEW_DRAWS = 100
 
 
-@dataclass(frozen=True)
-class Objective:
-    """The loss of a batch of points.
-
-    The mean of stochastic runs is too rough and too slow to optimise. The daily-step model stands
-    in for it, times ``correction``: the ratio of that mean to this model at a nearby point.
-    """
-
-    space: Space
-    loss: losses.CountLoss | losses.GaussianLoss
-    settings: Fitting
-    correction: Floats | float = 1.0
-
-    def course(self, members: Members) -> Floats:
-        is_stochastic = self.settings.predictor == "stochastic"
-        return solve(members.start, members.beta, members.rates, is_stochastic) * self.correction
-
-    def __call__(self, points: Floats) -> Floats:
-        members = self.space.members(points)
-        return self.loss(self.course(members), members) + self.space.penalty(members)
-
-    def with_slope(self, point: Floats) -> tuple[float, Floats]:
-        values = self(point + 1e-6 * np.eye(len(point) + 1, len(point), -1))
-        return values[0], (values[1:] - values[0]) / 1e-6
-
-    def corrected_at(self, point: Floats, rng: np.random.Generator) -> "Objective":
-        members = self.space.members(np.tile(point, (self.settings.runs, 1)))
-        mean = sample_paths(
-            whole_people(members.start, rng), members.beta, members.rates, rng
-        ).mean(axis=0)
-        plain = replace(self, correction=1.0).course(self.space.members(point[None]))
-        return replace(self, correction=(mean + 0.1) / (plain + 0.1))
-
-
-@dataclass(frozen=True)
-class HospitalFit:
+@dataclass(frozen=True, repr=False)
+class HospitalFit(Findings):
+    counts: HospitalCounts  # with any days after those that were fitted
     sample: Sample
-    starts: pd.DataFrame  # each start's parameters and loss, under "before" and "after"
-    window: pd.DataFrame  # the counts that were fitted
-    fitted: dict[str, dict[str, Floats]]  # the 95% band of each expected series
-    effective_draws: float
+    settings: HospitalSettings
+    seed: int
+    engine: EngineSettings
+    diagnostics: Diagnostics | None = None
 
+    @property
+    def history(self) -> pd.DataFrame:
+        """The counts up to the last day that was fitted."""
+        return self.counts.frame.loc[: self.sample.last_day]
 
-def _optimise(objective: Objective, point: Floats, seed: Sequence[int]) -> tuple[Floats, Objective]:
-    rng = np.random.default_rng(seed)
-    for _ in range(_CORRECTIONS if objective.settings.predictor == "stochastic" else 1):
-        point = scipy.optimize.minimize(
-            objective.with_slope,
-            point,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=[(0, 1)] * len(point),
-            options={"maxiter": 400, "maxcor": 25},
-        ).x
-        if objective.settings.predictor == "stochastic":
-            objective = objective.corrected_at(point, rng)
-    return point, objective
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """Each parameter's median and 95% interval, and whether the data have ``identified`` it."""
+        return self.sample.intervals(self.settings.fit.ranges)
 
+    @property
+    def warnings(self) -> list[str]:
+        found = self.counts.warnings(self.history.tail(self.settings.fit.window_days))
+        if self.diagnostics and (draws := self.diagnostics.effective_draws) < _FEW_DRAWS:
+            found.append(
+                f"the sample is worth only {draws:.0f} independent draws: raise hospital.fit.steps"
+            )
+        return found
 
-def fit_hospital(
-    frame: pd.DataFrame, population: float, settings: Fitting, seed: int, run_all: RunAll
-) -> HospitalFit:
-    """Fit the last ``window_days`` of a ``HospitalCounts`` frame."""
-    window = frame.iloc[-settings.window_days :]
-    if (known := int(window[BEDS].notna().any(axis=1).sum())) < MIN_DAYS:
-        raise UserError(
-            f"a fit needs bed counts on {MIN_DAYS} of the last {settings.window_days} days, not"
-            f" {known}"
+    def forecast(
+        self,
+        measures: str | None = None,
+        start: object = None,
+        end: object = None,
+        *,
+        phases: Sequence[Period] = (),
+        days: int | None = None,
+        ward_capacity: float | None = None,
+        critical_capacity: float | None = None,
+        statistics: str | PathLike[str] | None = None,
+    ) -> BedForecast:
+        """Beds under ``measures`` such as ``"masks,distancing:65"``, from ``start`` to ``end``.
+
+        ``phases`` are more triples of those three. ``statistics`` is a folder of the population's
+        ages and sizes, to use in place of the configured contacts.
+        """
+        settings = self.settings.changed(ward_capacity, critical_capacity)
+        periods = periods_of(measures, start, end, phases)
+        schedule, days = read_schedule(periods, days, self.history.index, settings.measures)
+        contacts = contact_model(settings.contacts, statistics)
+        paths = simulate_beds(self.sample, schedule, days, contacts, settings, self.seed)
+        today = self.sample.last_day
+        dated = [
+            {"measures": str(phase.combination), **dates_of(phase, today)}
+            for phase in schedule
+            if phase.combination.measures
+        ]
+        scores = score_paths(paths, self.counts, today)
+        return BedForecast(self, paths, dated, contacts, settings.capacity, scores)
+
+    def plan(
+        self,
+        start: object = None,
+        end: object = None,
+        *,
+        measures: str = "masks,distancing",
+        probability: float | None = None,
+        ward_capacity: float | None = None,
+        critical_capacity: float | None = None,
+        statistics: str | PathLike[str] | None = None,
+    ) -> Plan:
+        """Rank the allowed combinations from ``start`` to ``end``, and ``measures`` too."""
+        settings = self.settings.changed(ward_capacity, critical_capacity, probability)
+        today = self.sample.last_day
+        period = (measures, start, end)
+        (phase,), _ = read_schedule([period], None, self.history.index, settings.measures)
+        if phase.first < 1:
+            raise UserError(f"a plan starts after the last count, which is on {in_words(today)}")
+        contacts = contact_model(settings.contacts, statistics)
+        ranked = rank_plans(self.sample, phase, contacts, settings, self.seed, self.engine)
+        return Plan(
+            self, ranked, dates_of(phase, today), str(phase.combination), contacts, settings
         )
-    most = frame[["positives", *BEDS, "dead"]].max().max()
-    if not max(4 * most, 100) <= population <= 1e10:
-        raise UserError(
-            f"a population of {population:,.0f} does not suit counts of up to {most:,.0f}"
-        )
-    space, rng = Space(window, population, settings), np.random.default_rng(seed)
-    loss = (
-        losses.CountLoss(window, settings.bed_weight)
-        if settings.loss == "count"
-        else losses.GaussianLoss(window)
-    )
-    objective = Objective(space, loss, settings)
 
-    before = space.draw(settings.starts, rng)
-    before_loss = objective(before)  # compiles the kernels, too, before several threads want them
-    found = run_all(_optimise, [(objective, point, [seed, n]) for n, point in enumerate(before)])
-    after, after_loss = (
-        np.array([point for point, _ in found]),
-        np.array([its(point[None])[0] for point, its in found]),
-    )
-    tables = {
-        "before": space.members(before).table().assign(loss=before_loss),
-        "after": space.members(after).table().assign(loss=after_loss),
-    }
-    objective = found[int(after_loss.argmin())][1]
-    points, effective = _sample(objective, after[after_loss <= after_loss.min() + _NEAR_BEST], rng)
+    def report(self) -> Report:
+        from pandemic_scope.hospital.reports.fit import fit_report
 
-    members = space.members(points)
-    course = objective.course(members)
-    expected = losses.expected_counts(course, members, losses.positive_share(window))
-    parameters = members.table().assign(daily_drift=space.daily_drift(members, rng))
-    states = _anchored(course[:, -1, :STATES], frame, population)
-    parameters = _as_of_today(parameters, course[:, -1], states, rng)
-    steps = 1 if settings.predictor == "stochastic" else 4
-    return HospitalFit(
-        Sample(parameters, states, frame.index[-1], steps),
-        pd.concat(tables, axis=1).rename_axis("start"),
-        window,
-        {name: band(expected[..., n], 0.95) for n, name in enumerate(losses.COMPARED)},
-        effective,
-    )
-
-
-def _sample(objective: Objective, best: Floats, rng: np.random.Generator) -> tuple[Floats, float]:
-    """Draws by differential-evolution MCMC from the best starts, and how many they are worth."""
-    import emcee
-
-    def log_density(points: Floats) -> Floats:
-        inside = ((points >= 0) & (points <= 1)).all(axis=1)
-        values = np.full(len(points), -np.inf)
-        values[inside] = -objective(points[inside])
-        return np.nan_to_num(values, nan=-np.inf, neginf=-np.inf)
-
-    size, steps = best.shape[1], objective.settings.steps
-    walkers = max(_WALKERS, 2 * size + 2)
-    first = best[rng.integers(len(best), size=walkers)].clip(0.01, 0.99) + rng.uniform(
-        -0.003, 0.003, (walkers, size)
-    )
-    moves = [(emcee.moves.DEMove(gamma0=scale / np.sqrt(2 * size)), 0.5) for scale in (1.5, 0.7)]
-    sampler = emcee.EnsembleSampler(walkers, size, log_density, moves=moves, vectorize=True)
-    state = emcee.State(first, random_state=np.random.RandomState(rng.integers(2**31)).get_state())
-    thin = max(steps // 500, 1)
-    with progress_bar("Sampling", steps // thin * thin, "steps") as bar:
-        for _ in sampler.sample(state, iterations=steps // thin, thin_by=thin):
-            bar.update(thin)
-    chain, density = (
-        get(discard=steps // thin // 3) for get in (sampler.get_chain, sampler.get_log_prob)
-    )
-    # A walker that is left behind in a poor minimum is no part of the posterior.
-    chain = chain[:, density.mean(axis=0) > np.median(density) - size]
-    points = chain.reshape(-1, size)
-    slowest = np.nanmax(emcee.autocorr.integrated_time(chain, tol=0))
-    return points[rng.choice(len(points), _KEPT, replace=len(points) < _KEPT)], len(points) / max(
-        slowest, 1
-    )
-
-
-def _anchored(states: Floats, frame: pd.DataFrame, population: float) -> Floats:
-    """The last day's states, with the model's own replaced by those that were counted."""
-    states = states.copy()
-    counted = {
-        H: frame["hospitalised"].iloc[-1],
-        C: frame["critical"].iloc[-1],
-        F: frame["dead"].ffill().iloc[-1],
-    }
-    for state, count in counted.items():
-        if not np.isnan(count):
-            states[:, state] = count
-    states[:, R] = np.maximum(states[:, R] + population - states.sum(axis=1), 0)
-    states[:, S] = np.maximum(population - states[:, 1:].sum(axis=1), 0)
-    return states
-
-
-def _as_of_today(
-    parameters: pd.DataFrame, modelled: Floats, counted: Floats, rng: np.random.Generator
-) -> pd.DataFrame:
-    """Add ``ward_scale`` and ``critical_scale``, by which a forecast multiplies hp and pc.
-
-    Real rates of admission move. Where the model misses today's beds by more than chance would, the
-    miss is taken to last, and to be as uncertain as the fit's usual one.
-    """
-    dispersion, scales = parameters["bed_dispersion"].to_numpy(), []
-    for state in (H, C):
-        miss = np.log((counted[:, state] + 1) / (modelled[:, state] + 1))
-        lasting = dispersion / (dispersion + 1 / (modelled[:, state] + 1))
-        scales.append(lasting * miss + np.sqrt(dispersion) * rng.standard_normal(len(miss)))
-    return parameters.assign(
-        ward_scale=np.exp(scales[0]), critical_scale=np.exp(scales[1] - scales[0])
-    )
-
-
-def pinned_down(sample: Sample, settings: Fitting) -> pd.DataFrame:
-    """Each parameter's 95% interval, and whether that is half of its range or less."""
-    rows = {}
-    for name, (low, high) in settings.ranges:
-        its = band(sample.parameters[name].to_numpy(), 0.95)
-        width = np.log(its["upper"] / its["lower"]) / np.log(high / low) if high > low else 0
-        # Beta's range is wide, so it must also be known to within a half.
-        is_pinned = width <= 0.5 and (name != "beta" or its["upper"] < 1.5 * its["lower"])
-        rows[name] = {**{k: float(v) for k, v in its.items()}, "pinned_down": bool(is_pinned)}
-    return pd.DataFrame.from_dict(rows, "index").rename_axis("parameter")
+        return fit_report(self)

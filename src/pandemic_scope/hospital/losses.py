@@ -11,7 +11,7 @@ from pandemic_scope.hospital.model import ADMISSIONS, DEATHS, ONSETS, C, F, H
 from pandemic_scope.hospital.parameters import DISPERSIONS, Members
 
 COMPARED = ["positives", "tests", "admissions", "deaths", "hospitalised", "critical"]
-_DISPERSION_OF = np.array([0, 0, 1, 1, 2, 2])
+_DISPERSIONS = np.repeat(DISPERSIONS, 2)  # for each of those
 
 
 def expected_counts(course: Floats, members: Members, positive_share: Floats) -> Floats:
@@ -30,11 +30,8 @@ def expected_counts(course: Floats, members: Members, positive_share: Floats) ->
 
 def positive_share(window: pd.DataFrame) -> Floats:
     """NaN where a day has no positives or no tests."""
-    return (
-        (window["positives"] / window["tests"])
-        .where((window["positives"] > 0) & (window["tests"] > 0))
-        .to_numpy()
-    )
+    is_known = (window["positives"] > 0) & (window["tests"] > 0)
+    return (window["positives"] / window["tests"]).where(is_known).to_numpy()
 
 
 class CountLoss:
@@ -53,16 +50,9 @@ class CountLoss:
         self._weights = np.array([testing, testing, 1, 1, bed_weight, bed_weight])
 
     def __call__(self, course: Floats, members: Members) -> Floats:
-        sizes = (
-            1 / np.column_stack([members.values[name] for name in DISPERSIONS])[:, _DISPERSION_OF]
-        )
-        expected = expected_counts(course, members, self._share)
-        return _negative_binomial(
-            self._observed,
-            np.ascontiguousarray(expected),
-            np.ascontiguousarray(sizes),
-            self._weights,
-        )
+        dispersions = np.column_stack([members.values[name] for name in _DISPERSIONS])
+        expected = np.ascontiguousarray(expected_counts(course, members, self._share))
+        return _negative_binomial(self._observed, expected, 1 / dispersions, self._weights)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -77,7 +67,8 @@ def _negative_binomial(
                 continue
             constant = math.lgamma(y + 1)
             for member in range(len(expected)):
-                mean, size = max(expected[member, day, series], 0.0) + 1e-6, sizes[member, series]
+                mean = max(expected[member, day, series], 0.0) + 1e-6
+                size = sizes[member, series]
                 ways = math.lgamma(y + size) - math.lgamma(size) - constant
                 chances = y * math.log(mean / (size + mean)) - size * math.log1p(mean / size)
                 losses[member] -= weights[series] * (ways + chances)
@@ -89,10 +80,8 @@ class GaussianLoss:
 
     def __init__(self, window: pd.DataFrame) -> None:
         observed = window[["positives", "tests", "hospitalised", "critical", "dead"]]
-        self._observed, self._share = (
-            observed.where(observed > 0).to_numpy(float),
-            positive_share(window),
-        )
+        self._observed = observed.where(observed > 0).to_numpy(float)
+        self._share = positive_share(window)
         self._dead_before = np.nan_to_num(
             window["dead"].bfill().iloc[0] - np.nan_to_num(window["deaths"].iloc[0])
         )
@@ -100,14 +89,8 @@ class GaussianLoss:
     def __call__(self, course: Floats, members: Members) -> Floats:
         tested = course[..., ONSETS] * members.values["testing_rate"][:, None]
         positives = tested * members.values["sensitivity"][:, None]
-        expected = [
-            positives,
-            tested / self._share,
-            course[..., H],
-            course[..., C],
-            course[..., F] + self._dead_before,
-        ]
-        misses = np.stack(expected, axis=-1) / self._observed - 1
-        return np.nansum(
-            misses**2 / 2 + np.log(self._observed * math.sqrt(2 * math.pi)), axis=(1, 2)
-        )
+        dead = course[..., F] + self._dead_before
+        expected = [positives, tested / self._share, course[..., H], course[..., C], dead]
+        errors = np.stack(expected, axis=-1) / self._observed - 1
+        losses = errors**2 / 2 + np.log(self._observed * math.sqrt(2 * math.pi))
+        return np.nansum(losses, axis=(1, 2))

@@ -22,9 +22,9 @@ _ALIASES = {
 
 @dataclass(frozen=True)
 class Combination:
-    """Measures in force together, each with its parameter: an age, a number of days, or None."""
+    """Measures in force together, each with its parameter: an age, a number of days, or 0."""
 
-    measures: Mapping[str, int | None]
+    measures: Mapping[str, int]
 
     def __post_init__(self) -> None:
         if {"isolation", "quarantine"} <= self.measures.keys():
@@ -35,9 +35,8 @@ class Combination:
     @classmethod
     def parse(cls, text: str, settings: Measures) -> Self:
         """From words such as ``masks,distancing:65,quarantine:14``, or ``none``."""
-        defaults = {"distancing": settings.distancing_age} | dict.fromkeys(
-            NAMES[3:], settings.isolation_days
-        )
+        days = settings.isolation_days
+        defaults = {"distancing": settings.distancing_age, "isolation": days, "quarantine": days}
         measures = {}
         for word in filter(None, (word.strip().lower() for word in text.split(","))):
             name, _, value = word.replace("-", "_").replace(" ", "_").partition(":")
@@ -53,26 +52,13 @@ class Combination:
                 raise UserError(
                     f"cannot read {word!r}: write distancing:AGE, isolation:DAYS or quarantine:DAYS"
                 )
-            measures[name] = int(value) if value else defaults.get(name)
-        return cls(measures)
-
-    @classmethod
-    def strongest(cls, several: Sequence["Combination"]) -> Self:
-        measures: dict[str, int | None] = {}
-        for name in NAMES:
-            if values := [its.measures[name] for its in several if name in its.measures]:
-                numbers = [value for value in values if value is not None]
-                measures[name] = (
-                    (min if name == "distancing" else max)(numbers) if numbers else None
-                )
+            measures[name] = int(value) if value else defaults.get(name, 0)
         return cls(measures)
 
     def __str__(self) -> str:
         chosen = {name: self.measures[name] for name in NAMES if name in self.measures}
-        return (
-            ",".join(f"{name}:{value}" if value else name for name, value in chosen.items())
-            or "none"
-        )
+        words = [f"{name}:{value}" if value else name for name, value in chosen.items()]
+        return ",".join(words) or "none"
 
 
 @dataclass(frozen=True)
@@ -82,6 +68,17 @@ class Phase:
     combination: Combination
     first: int
     last: int
+
+
+def in_force(schedule: Sequence[Phase], day: int) -> Combination:
+    """Each measure in its strictest form: from the youngest age, or for the most days."""
+    measures: dict[str, int] = {}
+    for phase in schedule:
+        if phase.first <= day <= phase.last:
+            for name, value in phase.combination.measures.items():
+                strictest = min if name == "distancing" else max
+                measures[name] = strictest(measures.get(name, value), value)
+    return Combination(measures)
 
 
 @dataclass(frozen=True)
@@ -102,46 +99,39 @@ class Effects:
         removal_rate: Floats,
         rng: np.random.Generator,
     ) -> Self:
-        n = len(removal_rate)
-        return cls(
-            contacts,
-            settings,
-            contacts.draw_shares(n, rng),
-            removal_rate,
-            rng.uniform(*settings.ramp_days, n),
-        )
+        shares = contacts.draw_shares(len(removal_rate), rng)
+        ramp_days = rng.uniform(*settings.ramp_days, len(removal_rate))
+        return cls(contacts, settings, shares, removal_rate, ramp_days)
 
     def factor(self, combination: Combination) -> Floats:
         """Contacts with the measures over those without. Masks multiply the strongest other cut."""
-        settings, measures = self.settings, combination.measures
+        settings = self.settings
+        measures = combination.measures
 
-        def cuts(by_setting: Mapping[Setting, float], applies: bool) -> Floats:
-            return np.array([by_setting.get(name, 0) * applies for name in SETTINGS])
+        def cuts(by_setting: Mapping[Setting, float]) -> Floats:
+            return np.array([by_setting.get(name, 0) for name in SETTINGS])
 
-        for_all = cuts(settings.lockdown, "lockdown" in measures)
-        for_older = np.maximum(for_all, cuts(settings.distancing, "distancing" in measures))
-        older = self.contacts.older_than(measures.get("distancing") or 0)
+        for_all = cuts(settings.lockdown if "lockdown" in measures else {})
+        for_older = np.maximum(
+            for_all, cuts(settings.distancing if "distancing" in measures else {})
+        )
+        older = self.contacts.older_than(measures.get("distancing", 0))
         at_home = self._share_at_home(measures)[:, None]
-        cut = 0.0 * self.shares
+        cut = np.zeros_like(self.shares)
         for ages, general in ((older, for_older), (1 - older, for_all)):
-            cut += ages * (
-                at_home * np.maximum(general, cuts(settings.isolation, True))
-                + (1 - at_home) * general
-            )
-        masks = 1 - settings.compliance * settings.masks * ("masks" in measures)
+            isolated = np.maximum(general, cuts(settings.isolation))
+            cut += ages * (at_home * isolated + (1 - at_home) * general)
+        masks = 1 - settings.compliance * settings.masks if "masks" in measures else 1
         return masks * (self.shares * (1 - settings.compliance * cut)).sum(axis=1)
 
-    def _share_at_home(self, measures: Mapping[str, int | None]) -> Floats:
+    def _share_at_home(self, measures: Mapping[str, int]) -> Floats:
         """The share of infectious days that fall in isolation or quarantine."""
-        days, symptomatic = (
-            measures.get("isolation") or measures.get("quarantine") or 0,
-            self.settings.symptomatic,
-        )
-        # Quarantine also reaches those with no symptoms who caught it at home from someone who had.
-        housemates = (1 - symptomatic) * symptomatic * self.shares[:, SETTINGS.index("home")]
-        return (symptomatic + housemates * ("quarantine" in measures)) * -np.expm1(
-            -self.removal_rate * days
-        )
+        days = measures.get("isolation") or measures.get("quarantine", 0)
+        reached = np.full(len(self.shares), self.settings.symptomatic)
+        if "quarantine" in measures:
+            # It also reaches those with no symptoms who caught it at home from someone who had.
+            reached += (1 - reached) * reached * self.shares[:, SETTINGS.index("home")]
+        return reached * -np.expm1(-self.removal_rate * days)
 
     def over_time(self, schedule: Sequence[Phase], days: int) -> Floats:
         """Beta on each coming day over beta on the last fitted one, with that day's measures.
@@ -149,13 +139,10 @@ class Effects:
         Each change comes in evenly over ``ramp_days``.
         """
         changes = sorted({day for phase in schedule for day in (phase.first, phase.last + 1)})
-        factor, before = np.ones((len(self.shares), days + 1)), np.ones(len(self.shares))
+        factor = np.ones((len(self.shares), days + 1))
+        before = np.ones(len(self.shares))
         for change in changes:
-            now = self.factor(
-                Combination.strongest(
-                    [p.combination for p in schedule if p.first <= change <= p.last]
-                )
-            )
+            now = self.factor(in_force(schedule, change))
             progress = (np.arange(days + 1) - change + 1) / np.maximum(self.ramp_days, 1)[:, None]
             factor += (now - before)[:, None] * progress.clip(0, 1)
             before = now

@@ -14,21 +14,15 @@ from pandemic_scope.core.engine import usable_cores
 
 S, E, I, R, H, C, F, ONSETS, ADMISSIONS, DEATHS = range(10)  # noqa: E741
 STATES, COLUMNS = 7, 10
+# By the paper's symbols: E to I, I to R, I to H, H to R, H to C, C to F, and C to R.
 RATES = ("sigma", "gamma", "hp", "hcr", "pc", "pd", "pcr")
 _BLOCK = 125
 
 
 @numba.njit(cache=True, nogil=True, inline="always")
 def _slopes(x: Floats, beta: float, rates: Floats, people: float, out: Floats) -> None:
-    sigma, gamma, hp, hcr, pc, pd, pcr = (
-        rates[0],
-        rates[1],
-        rates[2],
-        rates[3],
-        rates[4],
-        rates[5],
-        rates[6],
-    )
+    sigma, gamma, hp, hcr = rates[0], rates[1], rates[2], rates[3]
+    pc, pd, pcr = rates[4], rates[5], rates[6]
     infections = min(beta * x[I] / people, 1.0) * x[S]
     out[ONSETS], out[ADMISSIONS], out[DEATHS] = sigma * x[E], hp * x[I], pd * x[C]
     out[S] = -infections
@@ -44,7 +38,8 @@ def _slopes(x: Floats, beta: float, rates: Floats, people: float, out: Floats) -
 def solve(start: Floats, beta: Floats, rates: Floats, daily_step: bool) -> Floats:
     """The ODE, by Runge-Kutta; or, with ``daily_step``, the multinomial model without chance."""
     course = np.empty((*beta.shape, COLUMNS))
-    x, probe, k = np.empty(COLUMNS), np.empty(COLUMNS), np.empty((4, COLUMNS))
+    x, probe = np.empty(COLUMNS), np.empty(COLUMNS)
+    k = np.empty((4, COLUMNS))
     for member in range(len(beta)):
         x[:STATES] = start[member]
         people = start[member].sum()
@@ -77,14 +72,14 @@ def _sample(
     start: Floats, beta: Floats, rates: Floats, steps: int, rng: np.random.Generator, course: Floats
 ) -> None:
     for member in range(len(beta)):
-        x, people = start[member].astype(np.int64), start[member].sum()
+        x = start[member].astype(np.int64)
+        people = start[member].sum()
         sigma, gamma, hp, hcr, pc, pd, pcr = rates[member] / steps
         for day in range(beta.shape[1]):
             today = course[member, day]
             for _ in range(steps):
-                infected, _ = _exits(
-                    x[S], min(beta[member, day] * x[I] / people, 1.0) / steps, 0.0, rng
-                )
+                force = min(beta[member, day] * x[I] / people, 1.0)
+                infected, _ = _exits(x[S], force / steps, 0.0, rng)
                 onsets, _ = _exits(x[E], sigma, 0.0, rng)
                 admitted, recovered = _exits(x[I], hp, gamma, rng)
                 worsened, discharged = _exits(x[H], pc, hcr, rng)

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
-from pandemic_scope.hospital.model import RATES, STATES, C, E, F, H, I, S
+from pandemic_scope.hospital.model import RATES, STATES, C, E, H, I, S
 from pandemic_scope.hospital.settings import Fitting
 
 DISPERSIONS = ("testing_dispersion", "flow_dispersion", "bed_dispersion")
-_GROWTH, _STEP = (-0.15, 0.35), (-1.0, 1.0)
+_GROWTH = (-0.15, 0.35)
+_STEP = (-1.0, 1.0)
 # The steps' variance has an inverse gamma prior of this shape, scaled by the configured drift.
 _SHAPE = 1.0
 
@@ -36,71 +37,62 @@ class Members:
 
 class Space:
     def __init__(self, window: pd.DataFrame, population: float, settings: Fitting) -> None:
-        self._people, self._settings = population, settings
-        beds = {name: window[name].dropna() for name in ("hospitalised", "critical")}
-        self._logs = {
-            **{name: ends for name, ends in settings.ranges if name != "beta"},
-            "first_infectious": (0.5, 0.1 * population),
-            **{
-                f"first_{name}": ((its.iloc[0] + 1) / 4, min((its.iloc[0] + 1) * 2, population / 4))
-                if len(its)
-                else (0.1, 0.003 * population)
-                for name, its in beds.items()
-            },
-            **dict.fromkeys(DISPERSIONS, (1e-4, 1.0)),
-        }
-        self._log_ends = np.log(list(self._logs.values())).T
+        self._population = population
+        self._settings = settings
+        self._ranges = {name: ends for name, ends in settings.ranges if name != "beta"}
+        self._ranges["first_infectious"] = (0.5, 0.1 * population)
+        for name in ("hospitalised", "critical"):
+            ends = (0.1, 0.003 * population)
+            if window[name].notna().any():
+                beds = window[name].dropna().iloc[0] + 1
+                ends = (beds / 4, min(beds * 2, population / 4))
+            self._ranges[f"first_{name}"] = ends
+        self._ranges |= dict.fromkeys(DISPERSIONS, (1e-4, 1.0))
+        self._log_ends = np.log(list(self._ranges.values())).T
         knots = np.linspace(0, len(window) - 1, max(round(len(window) / settings.knot_days), 1) + 1)
-        # The last days' infections are not seen yet, so the last stretch keeps its first value.
+        # The last days' infections are not reported yet, so the last stretch keeps its first value.
         self._ramps = np.clip(
             (np.arange(len(window)) - knots[:-2, None]) / np.diff(knots)[:-1, None], 0, 1
         )
-        self.size = len(self._logs) + 1 + len(self._ramps)
+        self.size = len(self._ranges) + 1 + len(self._ramps)
 
     def draw(self, n: int, rng: np.random.Generator) -> Floats:
         """Uniform points, with no drift."""
         points = rng.random((n, self.size))
-        points[:, len(self._logs) + 1 :] = 0.5
+        points[:, len(self._ranges) + 1 :] = 0.5
         return points
 
     def members(self, points: Floats) -> Members:
         low, high = self._log_ends
         scaled = np.exp(low + points[:, : len(low)] * (high - low))
-        values = dict(zip(self._logs, scaled.T, strict=True))
+        values = dict(zip(self._ranges, scaled.T, strict=True))
         growth = _GROWTH[0] + points[:, len(low)] * np.ptp(_GROWTH)
         steps = _STEP[0] + points[:, len(low) + 1 :] * np.ptp(_STEP)
 
         # The exposed start in the proportion that steady growth would have given them.
         outflow = np.maximum(growth + values["gamma"] + values["hp"], 1e-3)
         start = np.zeros((len(points), STATES))
-        start[:, I], start[:, E] = (
-            values["first_infectious"],
-            values["first_infectious"] * outflow / values["sigma"],
-        )
-        start[:, H], start[:, C], start[:, F] = (
-            values["first_hospitalised"],
-            values["first_critical"],
-            0,
-        )
-        start[:, S] = np.maximum(self._people - start.sum(axis=1), 0)
+        start[:, I] = values["first_infectious"]
+        start[:, E] = values["first_infectious"] * outflow / values["sigma"]
+        start[:, H] = values["first_hospitalised"]
+        start[:, C] = values["first_critical"]
+        start[:, S] = np.maximum(self._population - start.sum(axis=1), 0)
         first = np.maximum(growth + values["sigma"], 1e-3) * outflow / values["sigma"]
         beta = np.clip(first[:, None] * np.exp(steps @ self._ramps), *self._settings.ranges.beta)
         rates = np.column_stack([values[name] for name in RATES])
         return Members(values, start, beta, rates, steps)
 
-    def _scale(self, steps: Floats) -> tuple[float, Floats]:
-        return _SHAPE + steps.shape[1] / 2, _SHAPE * self._settings.drift**2 + (steps**2).sum(
-            axis=1
-        ) / 2
+    def _inverse_gamma(self, steps: Floats) -> tuple[float, Floats]:
+        scale = _SHAPE * self._settings.drift**2 + (steps**2).sum(axis=1) / 2
+        return _SHAPE + steps.shape[1] / 2, scale
 
     def penalty(self, members: Members) -> Floats:
         """Minus the log prior of the steps, with their variance integrated out."""
-        shape, scale = self._scale(members.steps)
+        shape, scale = self._inverse_gamma(members.steps)
         return shape * np.log(scale / (_SHAPE * self._settings.drift**2))
 
     def daily_drift(self, members: Members, rng: np.random.Generator) -> Floats:
         """For each member, a draw of the daily standard deviation of log beta."""
-        shape, scale = self._scale(members.steps)
-        return np.sqrt(
-            np.minimum(scale / rng.gamma(shape, size=len(scale)), 0.25) / self._settings.knot_days
-        )
+        shape, scale = self._inverse_gamma(members.steps)
+        variance = np.minimum(scale / rng.gamma(shape, size=len(scale)), 0.25)
+        return np.sqrt(variance / self._settings.knot_days)

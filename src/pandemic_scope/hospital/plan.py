@@ -1,27 +1,57 @@
 """Try every allowed combination of measures, and rank them by how restrictive they are."""
 
 import itertools
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from pandemic_scope.core.engine import EngineSettings, run_all
+from pandemic_scope.core.reports.findings import Findings
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.data.days import Day
 from pandemic_scope.hospital.contacts import ContactModel
-from pandemic_scope.hospital.fit import RunAll
-from pandemic_scope.hospital.forecast import forecast_beds
+from pandemic_scope.hospital.forecast import chance_within, simulate_beds
 from pandemic_scope.hospital.measures import Combination, Phase
 from pandemic_scope.hospital.sample import Sample
 from pandemic_scope.hospital.settings import HospitalSettings, Planning
 
+if TYPE_CHECKING:
+    from pandemic_scope.hospital.fit import HospitalFit
+
 _WEEK = 7
 
 
+@dataclass(frozen=True, repr=False)
+class Plan(Findings):
+    fit: "HospitalFit"
+    combinations: pd.DataFrame  # with each one's chance of holding, least restrictive first
+    period: dict[str, Day]
+    compared: str
+    contacts: ContactModel
+    settings: HospitalSettings
+
+    @property
+    def ranked(self) -> pd.DataFrame:
+        """The combinations that hold both capacities with the chance that was asked for."""
+        return self.combinations[self.combinations["holds"]]
+
+    @property
+    def best(self) -> str | None:
+        return next(iter(self.ranked["measures"]), None)
+
+    def report(self) -> Report:
+        from pandemic_scope.hospital.reports.plan import plan_report
+
+        return plan_report(self)
+
+
 def allowed_combinations(settings: Planning) -> list[Combination]:
-    choices: list[list[tuple[str, int | None]]] = [
-        [("masks", None)],
+    choices: list[list[tuple[str, int]]] = [
+        [("masks", 0)],
         [("distancing", age) for age in settings.distancing_ages],
-        [("lockdown", None)],
+        [("lockdown", 0)],
         list(itertools.product(["isolation", "quarantine"], settings.isolation_days)),
     ]
     axes = [
@@ -36,12 +66,10 @@ def restrictiveness(combination: Combination, contacts: ContactModel, settings: 
     total = 0.0
     for name, value in combination.measures.items():
         extent = 1.0
-        if value is not None:
-            extent = (
-                contacts.people[contacts.ages >= value].sum()
-                if name == "distancing"
-                else value / _WEEK
-            )
+        if name == "distancing":
+            extent = contacts.people[contacts.ages >= value].sum()
+        elif name in ("isolation", "quarantine"):
+            extent = value / _WEEK
         total += settings.costs[name] * extent
     return round(float(total), 2)
 
@@ -49,30 +77,30 @@ def restrictiveness(combination: Combination, contacts: ContactModel, settings: 
 def _outcome(
     sample: Sample, phase: Phase, contacts: ContactModel, settings: HospitalSettings, seed: int
 ) -> dict[str, Any]:
-    forecast = forecast_beds(sample, [phase], phase.last, contacts, settings, seed)
+    paths = simulate_beds(sample, [phase], phase.last, contacts, settings, seed)
     return {
         "measures": str(phase.combination),
         "restrictiveness": restrictiveness(phase.combination, contacts, settings.plan),
-        "chance": forecast.holds(settings.capacity),
-        **{
-            f"peak_{name}": np.median(forecast.paths[name].max(axis=1))
-            for name, _ in settings.capacity
-        },
+        "chance": chance_within(paths, settings.capacity),
+        **{f"peak_{name}": np.median(paths[name].max(axis=1)) for name, _ in settings.capacity},
     }
 
 
 def rank_plans(
     sample: Sample,
-    phases: Sequence[Phase],
+    compared: Phase,
     contacts: ContactModel,
     settings: HospitalSettings,
     seed: int,
-    run_all: RunAll,
+    engine: EngineSettings,
 ) -> pd.DataFrame:
-    """Each phase's chance of holding both capacities to its end, least restrictive first."""
-    plans = pd.DataFrame(
-        run_all(_outcome, [(sample, phase, contacts, settings, seed) for phase in phases])
-    )
+    """Every allowed combination, and the ``compared`` one, over the same days."""
+    by_name = {
+        str(one): one for one in [*allowed_combinations(settings.plan), compared.combination]
+    }
+    phases = [replace(compared, combination=one) for one in by_name.values()]
+    tasks = [(sample, phase, contacts, settings, seed) for phase in phases]
+    plans = pd.DataFrame(run_all(engine, _outcome, tasks, "Planning", in_threads=True))
     plans["holds"] = plans["chance"] >= settings.plan.probability
     return plans.sort_values(
         ["restrictiveness", "chance"], ascending=[True, False], ignore_index=True

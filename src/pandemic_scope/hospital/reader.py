@@ -1,7 +1,8 @@
 """A planner's daily table: tests, beds and deaths, any of which may be missing."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Unpack
 
 import pandas as pd
 
@@ -14,8 +15,9 @@ from pandemic_scope.data.days import (
     in_words,
     parse_day,
 )
-from pandemic_scope.data.hints import Hints
-from pandemic_scope.data.table import Layout, Source, Table, read_table
+from pandemic_scope.data.hints import Hints, ReadOptions
+from pandemic_scope.data.sources import Sources, sources_of
+from pandemic_scope.data.table import Layout, Table, read_table
 from pandemic_scope.errors import UserError
 
 FLOWS = ["positives", "tests", "admissions", "deaths"]
@@ -52,35 +54,43 @@ class HospitalCounts:
     """
 
     frame: pd.DataFrame
+    region: str = ""
 
-    def until(self, text: object) -> "HospitalCounts":
-        if text is None:
+    def until(self, day: object) -> "HospitalCounts":
+        if day is None:
             return self
-        return HospitalCounts(self.frame.loc[: parse_day(text, self.frame.index, "--until")])
+        frame = self.frame.loc[: parse_day(day, self.frame.index, "--until")]
+        if frame.empty:
+            raise UserError("there are no counts up to that day")
+        return replace(self, frame=frame)
 
-    def warnings(self) -> list[str]:
-        found = []
-        for name, values in self.frame[FLOWS + BEDS].items():
-            if values.isna().all():
-                found += [
-                    f"there is no {name} series, so what it would pin down rests on the configured"
-                    " ranges"
-                ] * (name in BEDS)
-                continue
-            for problem, days in {
-                "is missing": values.iloc[1:].isna(),
-                "is below 0": values < 0,
-            }.items():
-                if days.any():
-                    found.append(
-                        f"{name} {problem} on {days.sum()} day(s), first on"
-                        f" {in_words(days.idxmax())}; the fit leaves those out"
-                    )
+    def warnings(self, fitted: pd.DataFrame) -> list[str]:
+        """About the rows that a fit reads."""
+        found = [
+            f"there is no {name} series, so its rates rest on the configured ranges"
+            for name in BEDS
+            if fitted[name].isna().all()
+        ]
+        for name, values in fitted[FLOWS + BEDS].dropna(axis=1, how="all").items():
+            problems = {"is missing": values.iloc[1:].isna(), "is below 0": values < 0}
+            found += [
+                f"{name} {problem} on {days.sum()} day(s), first on {in_words(days.idxmax())}; the"
+                " fit leaves those out"
+                for problem, days in problems.items()
+                if days.any()
+            ]
         return found
 
 
-def read_hospital(source: Source, hints: Hints | None = None) -> HospitalCounts:
-    hints = hints or Hints()
+def read_hospital(
+    counts: Sources | HospitalCounts, region: str | None = None, **options: Unpack[ReadOptions]
+) -> HospitalCounts:
+    if isinstance(counts, HospitalCounts):
+        return counts
+    source, *others = sources_of(counts)
+    if others:
+        raise UserError("give one file, with a column for each series")
+    hints = Hints(**options)
     table = read_table(source, _LAYOUT, hints=hints)
     days = days_of(table)
     table.refuse(

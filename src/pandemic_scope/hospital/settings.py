@@ -11,6 +11,7 @@ from pydantic import (
     model_validator,
 )
 
+from pandemic_scope.core.config.validation import validated
 from pandemic_scope.core.settings import Range, Settings
 
 Setting = Literal["home", "school", "work", "community"]
@@ -118,3 +119,17 @@ class HospitalSettings(Settings):
     contacts: Contacts
     measures: Measures
     plan: Planning
+
+    def changed(
+        self, ward: float | None, critical: float | None, probability: float | None = None
+    ) -> Self:
+        """With whichever of the two capacities and the plan's probability are given."""
+        content = self.model_dump()
+        for section, key, value in (
+            ("capacity", "hospitalised", ward),
+            ("capacity", "critical", critical),
+            ("plan", "probability", probability),
+        ):
+            if value is not None:
+                content[section][key] = value
+        return validated(type(self), content, "hospital.")

@@ -5,19 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pandemic_scope.hospital.model import (
-    ADMISSIONS,
-    ONSETS,
-    RATES,
-    STATES,
-    C,
-    E,
-    F,
-    H,
-    I,
-    S,
-    sample_paths,
-)
+from pandemic_scope.hospital import model
+from pandemic_scope.hospital.model import ADMISSIONS, ONSETS, RATES, STATES, C, E, F, H, I, S
 
 TOWN = {
     "beta": 0.27,
@@ -36,9 +25,8 @@ def simulate_town(
     start = np.zeros((1, STATES))
     start[0, [S, E, I]] = population - 90, 40, 50
     rates = np.array([[parameters[name] for name in RATES]])
-    course = sample_paths(start, np.full((1, days), parameters["beta"]), rates, rng, 4)[0].astype(
-        int
-    )
+    beta = np.full((1, days), parameters["beta"])
+    course = model.sample_paths(start, beta, rates, rng, 4)[0].astype(int)
     tests = rng.binomial(course[:, ONSETS], parameters["testing_rate"])
     columns = {
         "new_positives": rng.binomial(tests, parameters["sensitivity"]),

@@ -13,13 +13,13 @@ from pandemic_scope.app import charts, parts
 from pandemic_scope.core.params import standing_overrides
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.style import BLUE, ORANGE
+from pandemic_scope.data.days import after
 from pandemic_scope.errors import UserError
+from pandemic_scope.hospital.api import fit_hospital
 from pandemic_scope.hospital.config import HospitalConfig
-from pandemic_scope.hospital.measures import NAMES, Combination, Phase
-from pandemic_scope.hospital.reader import read_hospital
+from pandemic_scope.hospital.fit import HospitalFit
+from pandemic_scope.hospital.measures import NAMES, Combination
 from pandemic_scope.hospital.reports.parts import TITLES
-from pandemic_scope.hospital.settings import Capacity
-from pandemic_scope.hospital.study import Planner
 from pandemic_scope.studies.study import study_config
 
 LABEL = "Hospital"
@@ -36,8 +36,6 @@ def _beds_chart(
     traces = [
         charts.band(band["lower"], band["upper"], "95%", 0.2),
         charts.line(band["median"], "median", BLUE),
-    ]
-    traces += [
         charts.dots(history, "reported"),
         charts.line(limit, "capacity", ORANGE, dash="dash"),
     ]
@@ -50,10 +48,8 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
     fitting = threading.Lock()  # requests that come during a fit wait, and do not start their own
 
     @lru_cache(4)
-    def fitted(uploads: parts.Uploads, population: float) -> Planner:
-        planner = Planner(read_hospital(uploads[0]), population, config)
-        planner.beds([], 1)
-        return planner
+    def fitted(uploads: parts.Uploads, population: float) -> HospitalFit:
+        return fit_hospital(uploads, population, config=config)
 
     @app.callback(
         Output("beds", "children"),
@@ -74,35 +70,30 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
         try:
             if not all((number or 0) > 0 for number in (population, ward, critical, start)):
                 raise UserError("the population, both capacities and the start must be above 0")
-            phase = Phase(
-                Combination.parse(",".join(measures), settings.measures), int(start), _DAYS
-            )
+            chosen = str(Combination.parse(",".join(measures), settings.measures))
             uploads = parts.uploaded(files) if files else parts.example("simulated_hospital.csv")
             with fitting:
-                planner = fitted(uploads, population)
+                fit = fitted(uploads, population)
         except UserError as error:
             return parts.problem(error)
-        forecast, capacity = (
-            planner.beds([phase], _DAYS),
-            Capacity(hospitalised=ward, critical=critical),
+        first = after(fit.sample.last_day, int(start))
+        forecast = fit.forecast(
+            chosen, first, days=_DAYS, ward_capacity=ward, critical_capacity=critical
         )
-        bands, history = forecast.bands(), planner.counts.frame.tail(60)
+        history = fit.history.tail(60)
+        chance = f"{forecast.chance_both_hold:.0%}"
+        example = "these are a simulated town's counts. Drop your own to replace them"
         return [
             html.H2(
-                f"The chance that both capacities hold for {_DAYS} days is"
-                f" {forecast.holds(capacity):.0%}",
-                id="chance",
+                f"The chance that both capacities hold for {_DAYS} days is {chance}", id="chance"
             ),
-            *parts.notes(
-                planner.warnings()
-                if files
-                else ["these are a simulated town's counts. Drop your own to replace them"]
-            ),
+            *parts.notes(fit.warnings if files else [example]),
             *(
                 parts.graph(
-                    f"{name}-chart", _beds_chart(history[name], bands[name], beds, TITLES[name])
+                    f"{name}-chart",
+                    _beds_chart(history[name], forecast.bands[name], beds, TITLES[name]),
                 )
-                for name, beds in capacity
+                for name, beds in forecast.capacity
             ),
             html.P(
                 "The effect of each measure is assumed, not fitted: see hospital.contacts and"
@@ -122,11 +113,5 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
     waiting = html.P(
         "Fitting the model, which takes about 20 seconds for new counts.", className="note"
     )
-    return parts.tab(
-        controls,
-        [
-            dcc.Loading(
-                html.Div(id="beds", className="tall"), custom_spinner=waiting, delay_show=1000
-            )
-        ],
-    )
+    beds = html.Div(id="beds", className="tall")
+    return parts.tab(controls, [dcc.Loading(beds, custom_spinner=waiting, delay_show=1000)])

@@ -2,4 +2,6 @@
 
 from pandemic_scope.core.subjects import Subject
 
-SUBJECT = Subject(study="influenza", order=60)
+SUBJECT = Subject(
+    api=["flu_drivers", "flu_outbreaks", "flu_season", "flu_table"], study="influenza", order=60
+)

@@ -17,9 +17,8 @@ from pandemic_scope.influenza.settings import Season
 def squared_distances(simulated: Floats, observed: Floats) -> Floats:
     """The mean squared difference, over the weeks that were reported."""
     known = ~np.isnan(observed)
-    return np.square(simulated[:, known] - observed[known].astype(simulated.dtype)).mean(
-        axis=1, dtype=float
-    )
+    errors = simulated[:, known] - observed[known].astype(simulated.dtype)
+    return np.square(errors).mean(axis=1, dtype=float)
 
 
 def weights_at(distances: Floats, tolerance: float) -> Floats:
@@ -32,15 +31,13 @@ def tolerance(distances: Floats, settings: Season) -> float:
     widens until enough draws have a say."""
 
     def shortfall(log_tolerance: float) -> float:
-        return (
-            1 / np.square(weights_at(distances, np.exp(log_tolerance))).sum()
-            - settings.effective_draws
-        )
+        weights = weights_at(distances, np.exp(log_tolerance))
+        return 1 / np.square(weights).sum() - settings.effective_draws
 
     least = np.log(max(distances.min() / settings.independent_weeks, 1e-12))
-    return float(
-        np.exp(least if shortfall(least) >= 0 else brentq(shortfall, least, least + 80, xtol=1e-2))
-    )
+    if shortfall(least) >= 0:
+        return float(np.exp(least))
+    return float(np.exp(brentq(shortfall, least, least + 80, xtol=1e-2)))
 
 
 def resample(distances: Floats, settings: Season, n: int, rng: np.random.Generator) -> np.ndarray:
@@ -51,15 +48,15 @@ def bayes_factors(
     distances: Mapping[float, Floats], against: float, shared: float
 ) -> dict[float, float]:
     """Each model's evidence over that of ``against``, under one ``shared`` tolerance."""
-    evidence = {model: logsumexp(-its / (2 * shared)) for model, its in distances.items()}
-    return {
-        model: float(np.exp(min(its - evidence[against], 700))) for model, its in evidence.items()
-    }
+    log_evidence = np.array([logsumexp(-values / (2 * shared)) for values in distances.values()])
+    log_factors = log_evidence - log_evidence[list(distances).index(against)]
+    return dict(zip(distances, np.exp(np.minimum(log_factors, 700)).tolist(), strict=True))
 
 
 def highest_density(draws: Floats, mass: float) -> dict[str, Floats]:
     """The median, and the shortest interval that holds ``mass``, along the first axis."""
-    ordered, inside = np.sort(draws, axis=0), int(np.ceil(mass * len(draws))) - 1
+    ordered = np.sort(draws, axis=0)
+    inside = int(np.ceil(mass * len(draws))) - 1
     first = (ordered[inside:] - ordered[: len(draws) - inside]).argmin(axis=0)[None]
     lower, upper = (np.take_along_axis(ordered, index, 0)[0] for index in (first, first + inside))
     return {"lower": lower, "median": np.median(draws, axis=0), "upper": upper}

@@ -25,8 +25,6 @@ def flu_suite(flu: FluCounts) -> Suite:
         *rules.schema("year", "week"),
         rules.row_count(52),
         rules.unique("place", "year", "week"),
-    ]
-    checks += [
         rules.between("week", 1, 53),
         rules.between("count", 0, MOST_PEOPLE),
         rules.varies("count"),
@@ -35,10 +33,8 @@ def flu_suite(flu: FluCounts) -> Suite:
 
 
 def covariate_suite(covariate: Covariate) -> Suite:
-    checks = [
-        rules.between("value", *_PLAUSIBLE.get(covariate.name, (-1e15, 1e15))),
-        rules.varies("value"),
-    ]
+    low, high = _PLAUSIBLE.get(covariate.name, (-1e15, 1e15))
+    checks = [rules.between("value", low, high), rules.varies("value")]
     name = re.sub(r"\W", "_", covariate.name, flags=re.ASCII)
     return table_suite(
         f"covariate_{name}", covariate.name, covariate.values.set_index(["code", "when"]), checks

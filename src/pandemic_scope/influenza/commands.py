@@ -4,15 +4,12 @@ import argparse
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pandemic_scope.core.command import Parser, Result, add_command, add_group
-from pandemic_scope.data.flags import files_of, hints_of, paths_among
+from pandemic_scope.data.flags import files_of, options_of, paths_among
 from pandemic_scope.errors import UserError
 from pandemic_scope.studies.command import add_study_flags, run_job
-
-if TYPE_CHECKING:
-    from pandemic_scope.core.reports.report import Report
 
 _EXAMPLE = "examples/simulated_flu.csv"
 _COVARIATES = " --covariates examples/simulated_climate.csv"
@@ -22,74 +19,40 @@ def add_commands(commands: Any) -> None:
     actions = add_group(
         commands, "flu", "forecast influenza outbreaks and seasons", f"pscope flu season {_EXAMPLE}"
     )
-    parser = _add_action(
-        actions,
-        "outbreaks",
-        outbreaks,
-        "give each place's chance of an outbreak, 1 to 4 weeks ahead",
-        " --test-year 2018 --horizon 1",
-    )
-    parser.add_argument(
-        "--test-year",
-        type=int,
-        metavar="YEAR",
-        help="train on the years before it (default: the last)",
-    )
-    parser.add_argument("--horizon", type=int, metavar="WEEKS", help="default: each of 1 to 4")
+    summary = "give each place's chance of an outbreak, 1 to 4 weeks ahead"
+    parser = _add_action(actions, "outbreaks", outbreaks, summary, " --test-year 2018 --horizon 1")
+    add = parser.add_argument
+    add("--test-year", type=int, metavar="YEAR", help="train on earlier years (default: the last)")
+    add("--horizon", type=int, metavar="WEEKS", help="default: each of 1 to 4")
     _add_covariate_flags(parser)
 
-    parser = _add_action(
-        actions,
-        "season",
-        season,
-        "forecast a year's weekly counts and its peak",
-        " --year 2019 --backtest 2017-2018",
-    )
-    parser.add_argument(
-        "--year", type=int, help="to forecast (default: the one after the last whole year)"
-    )
-    parser.add_argument(
-        "--backtest", metavar="FIRST-LAST", help="also forecast and score each of these years"
-    )
+    summary = "forecast a year's weekly counts and its peak"
+    parser = _add_action(actions, "season", season, summary, " --year 2019 --backtest 2017-2018")
+    add = parser.add_argument
+    add("--year", type=int, help="to forecast (default: the one after the last whole year)")
+    add("--backtest", metavar="FIRST-LAST", help="also forecast and score each of these years")
 
-    _add_covariate_flags(
-        _add_action(
-            actions,
-            "drivers",
-            drivers,
-            "relate covariates to seasons' length and activity",
-            _COVARIATES,
-        )
-    )
+    summary = "relate covariates to seasons' length and activity"
+    _add_covariate_flags(_add_action(actions, "drivers", drivers, summary, _COVARIATES))
 
-    parser = _add_action(
-        actions,
-        "table",
-        table,
-        "write the counts and covariates as one table",
-        f" --by month{_COVARIATES}",
-        track=False,
-    )
+    summary = "write the counts and covariates as one table"
+    parser = _add_action(actions, "table", table, summary, f" --by month{_COVARIATES}")
     parser.add_argument("--by", choices=["week", "month"], default="week", help="default: week")
     _add_covariate_flags(parser)
 
 
 def _add_action(
-    actions: Any,
-    name: str,
-    handler: Callable[..., Result],
-    summary: str,
-    flags: str,
-    track: bool = True,
+    actions: Any, name: str, handler: Callable[..., Result], summary: str, flags: str
 ) -> Parser:
     parser = add_command(actions, name, handler, summary, f"pscope flu {name} {_EXAMPLE}{flags}")
     parser.add_argument("--region", help="a place, or a WHO region such as Europe (default: all)")
     parser.add_argument(
         "--calendar", choices=["iso", "cdc"], help="of a plain table's weeks (default: iso)"
     )
-    parser.set_defaults(covariates=[], trends=[])
     add_study_flags(
-        parser, "FluNet or ILINet exports, or a table of year, week and count", track=track
+        parser,
+        "FluNet or ILINet exports, or a table of year, week and count",
+        track=name != "table",
     )
     return parser
 
@@ -111,47 +74,33 @@ def _add_covariate_flags(parser: Parser) -> None:
     )
 
 
-def _run(arguments: argparse.Namespace, name: str, job: Callable[..., "Report"]) -> Result:
-    """``job`` takes the study's module, the counts, the covariates and the config."""
-    files, hints, others = (
-        files_of(arguments),
-        hints_of(arguments),
-        paths_among(arguments, arguments.covariates),
-    )
-    trends = [
-        (place, Path(file)) for place, _, file in (item.partition("=") for item in arguments.trends)
-    ]
-    if any(file == Path() for _, file in trends):
-        raise UserError("write --trends as PLACE=FILE")
+def _run(arguments: argparse.Namespace, name: str, **asked: Any) -> Result:
+    """Call ``api.flu_NAME`` with the flags that all actions share, and with those ``asked``."""
+    files = files_of(arguments)
+    inputs = list(files)
+    if "covariates" in arguments:
+        asked["covariates"] = paths_among(arguments, arguments.covariates or [])
+        asked["trends"] = [item.partition("=")[::2] for item in arguments.trends or []]
+        if not all(file for _, file in asked["trends"]):
+            raise UserError("write --trends as PLACE=FILE")
+        inputs += [*asked["covariates"], *(Path(file) for _, file in asked["trends"])]
+    asked |= {"region": arguments.region, "calendar": arguments.calendar, **options_of(arguments)}
 
-    from pandemic_scope.influenza import study as influenza
+    from pandemic_scope.influenza import api
     from pandemic_scope.influenza.config import InfluenzaConfig
-    from pandemic_scope.influenza.covariate_files import read_covariates
-    from pandemic_scope.influenza.reader import read_flu
-    from pandemic_scope.influenza.trends import read_trends
 
-    flu = read_flu(files, hints, arguments.calendar).of_region(arguments.region)
-    covariates = read_covariates(others, hints) + ([read_trends(trends, hints)] if trends else [])
-    inputs = [*files, *others, *(file for _, file in trends)]
-    return run_job(
-        arguments,
-        f"flu {name}",
-        InfluenzaConfig,
-        inputs,
-        lambda config: job(influenza, flu, covariates, config),
-    )
+    def job(config: InfluenzaConfig) -> Any:
+        if name == "table":  # it has no settings
+            return api.flu_table(files, **asked).report()
+        return getattr(api, f"flu_{name}")(files, **asked, config=config).report()
+
+    return run_job(arguments, f"flu {name}", InfluenzaConfig, inputs, job)
 
 
 def outbreaks(arguments: argparse.Namespace) -> Result:
-    if arguments.horizon is not None:
+    if arguments.horizon is not None:  # as an override, it is recorded with the run's config
         arguments.overrides.append(f"flu.outbreaks.horizons=[{arguments.horizon}]")
-    return _run(
-        arguments,
-        "outbreaks",
-        lambda study, flu, covariates, config: study.outbreaks(
-            flu, covariates, arguments.test_year, config
-        ),
-    )
+    return _run(arguments, "outbreaks", test_year=arguments.test_year)
 
 
 def season(arguments: argparse.Namespace) -> Result:
@@ -159,22 +108,12 @@ def season(arguments: argparse.Namespace) -> Result:
     years = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
     if arguments.backtest and not years:
         raise UserError(f"--backtest {arguments.backtest}: write the years as 2014-2019")
-    return _run(
-        arguments,
-        "season",
-        lambda study, flu, _, config: study.season(
-            flu, arguments.region, arguments.year, years, config
-        ),
-    )
+    return _run(arguments, "season", year=arguments.year, backtest=years)
 
 
 def drivers(arguments: argparse.Namespace) -> Result:
-    return _run(arguments, "drivers", lambda study, *inputs: study.drivers(*inputs))
+    return _run(arguments, "drivers")
 
 
 def table(arguments: argparse.Namespace) -> Result:
-    return _run(
-        arguments,
-        "table",
-        lambda study, flu, covariates, _: study.table(flu, covariates, arguments.by),
-    )
+    return _run(arguments, "table", by=arguments.by)

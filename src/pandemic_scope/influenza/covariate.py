@@ -23,33 +23,22 @@ class Covariate:
     values: pd.DataFrame  # code, when (a month, a year or a date, by the rule) and value
 
     def at(self, codes: pd.Series, dates: pd.Series) -> Floats:
-        """The value on each date by the rule, which may draw on later observations.
-
-        NaN outside them.
-        """
+        """The value on each date by the rule, which may draw on later observations; else NaN."""
         found = np.full(len(codes), np.nan)
         observed = self.values.dropna().sort_values("when").groupby("code")
         for code, rows in codes.groupby(codes.to_numpy()).indices.items():
             if code in observed.groups:
-                found[rows] = self._between(
-                    observed.get_group(code), pd.DatetimeIndex(dates.iloc[rows])
-                )
+                days = pd.DatetimeIndex(dates.iloc[rows])
+                found[rows] = self._between(observed.get_group(code), days)
         return found
 
     def known_on(self, codes: pd.Series, dates: pd.Series) -> Floats:
         """The latest value that is wholly in the past on each date, for forecasts."""
         if self.rule in ("constant", "normal", "dated"):
             return self.at(codes, dates)
-        years = range(
-            int(self.values["when"].min()),
-            max(dates.dt.year.max(), int(self.values["when"].max())) + 1,
-        )
-        held = (
-            self.values.pivot(index="when", columns="code", values="value")
-            .reindex(years)
-            .ffill()
-            .stack()
-        )
+        by_year = self.values.pivot(index="when", columns="code", values="value")
+        years = range(int(by_year.index[0]), int(max(dates.dt.year.max(), by_year.index[-1])) + 1)
+        held = by_year.reindex(years).ffill().stack()
         return held.reindex(pd.MultiIndex.from_arrays([dates.dt.year - 1, codes])).to_numpy()
 
     def _between(self, observed: pd.DataFrame, dates: pd.DatetimeIndex) -> Floats:
@@ -57,17 +46,13 @@ class Covariate:
         if self.rule == "constant":
             return np.full(len(dates), values.iloc[0])
         if self.rule == "dated":
-            return (
-                values.set_axis(pd.DatetimeIndex(values.index))
-                .reindex(dates, method="ffill", tolerance=_DATED_LASTS)
-                .to_numpy()
-            )
+            values.index = pd.DatetimeIndex(values.index)
+            return values.reindex(dates, method="ffill", tolerance=_DATED_LASTS).to_numpy()
         if self.rule in ("normal", "yearly"):
             return values.reindex(dates.month if self.rule == "normal" else dates.year).to_numpy()
         time = (dates.year + (dates.month - 1) / 12).to_numpy()
         if len(values) == 1:
             return values.reindex(time).to_numpy()
         degree = 2 if self.rule == "spline" and len(values) > 2 else 1
-        return scipy.interpolate.make_interp_spline(values.index, values, degree)(
-            time, extrapolate=False
-        )
+        spline = scipy.interpolate.make_interp_spline(values.index, values, degree)
+        return spline(time, extrapolate=False)

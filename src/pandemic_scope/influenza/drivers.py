@@ -5,19 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from sklearn.dummy import DummyRegressor
-from sklearn.impute import SimpleImputer
-from sklearn.linear_model import ElasticNet, ElasticNetCV
-from sklearn.model_selection import GroupKFold
-from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import MinMaxScaler
 
+from pandemic_scope.core.reports.findings import Findings
+from pandemic_scope.core.reports.report import Report
 from pandemic_scope.data.country_names import country_code, known_countries
 from pandemic_scope.data.geography import positions
 from pandemic_scope.data.weeks import middles
 from pandemic_scope.errors import UserError
-from pandemic_scope.forecasting.quantiles import band
 from pandemic_scope.influenza.covariate import Covariate
+from pandemic_scope.influenza.elastic_net import FOLDS, Associations, associations
 from pandemic_scope.influenza.panel import POSITION
 from pandemic_scope.influenza.reader import FluCounts
 from pandemic_scope.influenza.settings import Drivers
@@ -27,121 +23,76 @@ OUTCOMES = {
     "activity": "log10 of positive tests for each million people, or of the % of visits",
 }
 _IN_SEASON = 0.05
-_FOLDS = 5
 _MOSTLY_KNOWN = 0.5
 
 
-@dataclass(frozen=True)
-class Associations:
-    coefficients: pd.DataFrame  # by covariate: the estimate, and its bootstrap interval
-    cv_mae: dict[str, float]  # on countries that the fit did not see
-    penalty: float
-    l1_ratio: float
+@dataclass(frozen=True, repr=False)
+class FluDrivers(Findings):
+    counts: FluCounts
+    seasons: pd.DataFrame  # by place and season: the outcomes, and each covariate's mean
+    associations: dict[str, Associations]  # by outcome
+    settings: Drivers
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        tables = {outcome: found.coefficients for outcome, found in self.associations.items()}
+        return pd.concat(tables, names=["outcome"])
+
+    def report(self) -> Report:
+        from pandemic_scope.influenza.reports.drivers import drivers_report
+
+        return drivers_report(self)
 
 
-def country_seasons(
-    flu: FluCounts, covariates: Sequence[Covariate], settings: Drivers
-) -> pd.DataFrame:
-    """A row for each place and season, which runs from July in the north and January in the
-    south.
-    """
+def find_drivers(
+    flu: FluCounts, covariates: Sequence[Covariate], settings: Drivers, seed: int
+) -> FluDrivers:
+    if not covariates:
+        raise UserError("drivers need --covariates: files of climate and so on, by country")
+    seasons = _seasons(flu, covariates, settings)
+    if (places := len(seasons.index.unique("place"))) <= FOLDS:
+        is_cut = settings.countries is not None and len(flu.codes) > FOLDS
+        advice = ". To use every place, give flu.drivers.countries=null" if is_cut else ""
+        raise UserError(
+            f"drivers need over {FOLDS} places with whole seasons, not {places}{advice}"
+        )
+    if not usable(seasons):
+        raise UserError("no covariate is known for half of the seasons: check its places and years")
+    found = {}
+    for outcome in OUTCOMES:
+        known = seasons.dropna(subset=outcome)
+        if len(known) > _MOSTLY_KNOWN * len(seasons):
+            x = known[usable(known)]
+            found[outcome] = associations(x, known[outcome], settings.bootstraps, seed)
+    return FluDrivers(flu, seasons, found, settings)
+
+
+def _seasons(flu: FluCounts, covariates: Sequence[Covariate], settings: Drivers) -> pd.DataFrame:
+    """By place and season, which runs from July in the north and from January in the south."""
     rows = flu.rows
     if settings.countries is not None:
         rows = rows[rows["code"].isin([country_code(name) or name for name in settings.countries])]
-    dates, is_south = middles(rows["start"]), rows["code"].map(positions()["latitude"]) < 0
+    dates = middles(rows["start"])
+    is_north = ~(rows["code"].map(positions()["latitude"]) < 0)
+    first_year = dates.dt.year - ((dates.dt.month < 7) & is_north)
+    last_year = first_year + is_north
+    rows = rows[~first_year.isin(settings.skip_years) & ~last_year.isin(settings.skip_years)]
+    keys = [rows["place"], first_year.rename("season").loc[rows.index]]
+    dates = dates.loc[rows.index]
     values = {c.name: c.at(rows["code"], dates) for c in covariates if c.name not in POSITION}
-    rows = rows.assign(season=dates.dt.year - ((dates.dt.month < 7) & ~is_south), is_south=is_south)
-    rows = rows[
-        ~(
-            rows["season"].isin(settings.skip_years)
-            | ((rows["season"] + 1).isin(settings.skip_years) & ~is_south)
-        )
-    ]
-    inputs = pd.DataFrame(values, dates.index).groupby([rows["place"], rows["season"]]).mean()
+    inputs = pd.DataFrame(values, rows.index).groupby(keys).mean()
 
-    rows = rows.assign(
-        value=100 * rows["count"] / rows["patients"] if flu.is_share else rows["count"]
-    )
-    by_season = rows.groupby(["place", "season"])
-    is_high = rows["value"] > _IN_SEASON * by_season["value"].transform("max")
-    per_million = (
-        1e6
-        * by_season["count"].sum()
-        / by_season["code"].first().map(known_countries()["population"])
-    )
-    activity = by_season["value"].mean() if flu.is_share else per_million
-    outcomes = pd.DataFrame(
-        {
-            "season_length": is_high.groupby([rows["place"], rows["season"]]).sum(),
-            "activity": np.log10(activity.where(activity > 0)),
-        }
-    )
-    seasons = outcomes.join(inputs)[
-        (by_season["count"].count() >= settings.least_weeks)
-        & (by_season["count"].sum() >= settings.least_count)
-    ]
-    if (places := seasons.index.get_level_values("place").nunique()) <= _FOLDS:
-        raise UserError(
-            f"drivers need over {_FOLDS} places with whole seasons, not {places}. To use every"
-            " place, give flu.drivers.countries=null"
-        )
-    return seasons
+    weekly = 100 * rows["count"] / rows["patients"] if flu.is_share else rows["count"]
+    is_high = weekly > _IN_SEASON * weekly.groupby(keys).transform("max")
+    counts = rows["count"].groupby(keys)
+    population = rows["code"].groupby(keys).first().map(known_countries()["population"])
+    activity = weekly.groupby(keys).mean() if flu.is_share else 1e6 * counts.sum() / population
+    outcomes = is_high.groupby(keys).sum().to_frame("season_length")
+    outcomes["activity"] = np.log10(activity.where(activity > 0))
+    is_whole = (counts.count() >= settings.least_weeks) & (counts.sum() >= settings.least_count)
+    return outcomes.join(inputs)[is_whole]
 
 
 def usable(seasons: pd.DataFrame) -> list[str]:
     inputs = seasons.drop(columns=list(OUTCOMES))
     return list(inputs.columns[(inputs.notna().mean() >= _MOSTLY_KNOWN) & (inputs.nunique() > 1)])
-
-
-def _tuned(x: pd.DataFrame, y: pd.Series) -> Pipeline:
-    places = x.index.get_level_values("place")
-    folds = list(GroupKFold(min(_FOLDS, places.nunique())).split(x, groups=places))
-    net = ElasticNetCV(l1_ratio=[0.1, 0.5, 0.9], alphas=30, cv=folds, max_iter=5000)
-    return make_pipeline(
-        SimpleImputer(strategy="median", keep_empty_features=True), MinMaxScaler(), net
-    ).fit(x, y)
-
-
-def associations(seasons: pd.DataFrame, outcome: str, settings: Drivers, seed: int) -> Associations:
-    """Folds and resamples take whole countries, because a country's seasons are alike."""
-    seasons = seasons.dropna(subset=outcome)
-    x, y, places = (
-        seasons[usable(seasons)],
-        seasons[outcome],
-        seasons.index.get_level_values("place"),
-    )
-    errors: dict[str, list[float]] = {"elastic_net": [], "mean": []}
-    for fit, held in GroupKFold(_FOLDS).split(x, groups=places):
-        for name, model in (
-            ("elastic_net", _tuned(x.iloc[fit], y.iloc[fit])),
-            ("mean", DummyRegressor().fit(x.iloc[fit], y.iloc[fit])),
-        ):
-            errors[name] += list(np.abs(model.predict(x.iloc[held]) - y.iloc[held]))
-
-    model = _tuned(x, y)
-    net, scaled, rng = model[-1], model[:-1].transform(x), np.random.default_rng(seed)
-    rows_of = list(y.groupby(places).indices.values())
-    draws = []
-    for _ in range(settings.bootstraps):
-        rows = np.concatenate(
-            [rows_of[place] for place in rng.integers(len(rows_of), size=len(rows_of))]
-        )
-        draws.append(
-            ElasticNet(net.alpha_, l1_ratio=net.l1_ratio_, max_iter=5000)
-            .fit(scaled[rows], y.to_numpy()[rows])
-            .coef_
-        )
-    interval = band(np.array(draws), 0.95)
-    table = (
-        pd.DataFrame(
-            {"estimate": net.coef_, "lower": interval["lower"], "upper": interval["upper"]},
-            x.columns.rename("covariate"),
-        )
-        + 0.0
-    )
-    return Associations(
-        table,
-        {name: float(np.mean(its)) for name, its in errors.items()},
-        net.alpha_,
-        net.l1_ratio_,
-    )

@@ -26,10 +26,7 @@ class Term:
 
 
 class SumKernel:
-    """Each term has its own variance, and a length for each of its columns.
-
-    Matérn's order is 3/2.
-    """
+    """Each term has a variance, and a length for each of its columns. Matérn's order is 3/2."""
 
     def __init__(self, terms: Sequence[Term]) -> None:
         self._terms = [term for term in terms if len(term.columns)]
@@ -43,9 +40,8 @@ class SumKernel:
     def __call__(self, a: Any, b: Any) -> Any:
         total = 0
         for number, term in enumerate(self._terms):
-            left, right = (
-                self._scaled(points, term, self.log_lengths[number]) for points in (a, b)
-            )
+            left = self._scaled(a, term, self.log_lengths[number])
+            right = self._scaled(b, term, self.log_lengths[number])
             squares = (
                 tf.reduce_sum(left**2, 1)[:, None]
                 + tf.reduce_sum(right**2, 1)

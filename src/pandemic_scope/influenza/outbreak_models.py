@@ -1,7 +1,7 @@
 """The three Gaussian processes and their baselines: each gives the chance of an outbreak week."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,7 +21,7 @@ _FOLDS = 4
 
 
 @dataclass(frozen=True)
-class Task:
+class OutbreakModels:
     """Rows of a ``Panel``: those to learn from, and those to give chances for."""
 
     training: pd.DataFrame
@@ -30,20 +30,14 @@ class Task:
     settings: Outbreaks
     seed: int
 
-    def _standard(self, columns: Sequence[str]) -> tuple[Floats, Floats]:
-        """On the training rows' scale.
-
-        What is missing takes their mean, but a missing level is a low one.
-        """
+    def _standardised(self, columns: Sequence[str]) -> tuple[Floats, Floats]:
+        """On the training rows' scale. What is missing takes their mean, or a low ``level``."""
         frames = [rows[list(columns)].astype(float) for rows in (self.training, self.asked)]
-        floors = {
-            name: frames[0][name].quantile(0.1) for name in columns if name.startswith("level")
-        }
-        centre, scale = frames[0].mean(), frames[0].std().replace(0, 1)
-        centre[["time"] * ("time" in columns)], scale[["time"] * ("time" in columns)] = (
-            0,
-            1,
-        )  # stays in years
+        floors = frames[0].filter(regex="^level").quantile(0.1)
+        centre = frames[0].mean()
+        scale = frames[0].std().replace(0, 1)
+        if "time" in columns:  # stays in years
+            centre["time"], scale["time"] = 0, 1
         training, asked = (
             ((frame.fillna(floors) - centre) / scale).fillna(0).clip(-60, 60).to_numpy()
             for frame in frames
@@ -57,13 +51,12 @@ class Task:
 
     @cached_property
     def covariates(self) -> list[str]:
-        """Those that a lasso keeps, with its penalty the largest within one standard error of
-        the best.
-        """
+        """Those that a lasso keeps, at the largest penalty within a standard error of the best."""
         offered = [name for name in self.training if name.startswith(COVARIATE)]
         if not offered:
             return []
-        x, y = self._standard(offered)[0], self.training["outbreak"]
+        x, _ = self._standardised(offered)
+        y = self.training["outbreak"]
         path = LassoCV(alphas=30, cv=self._folds).fit(x, y)
         errors = path.mse_path_ - path.mse_path_[[path.mse_path_.mean(axis=1).argmin()]]
         is_good = errors.mean(axis=1) <= errors.std(axis=1) / np.sqrt(len(self._folds))
@@ -75,22 +68,18 @@ class Task:
         return MiniBatchKMeans(n, random_state=self.seed, n_init=1).fit(x).cluster_centers_
 
     def gp(self) -> dict[str, Floats]:
-        groups = [POSITION, self.covariates, RECENT * self.with_counts]
+        groups = [POSITION, self.covariates, RECENT if self.with_counts else []]
         columns = ["time", *(name for group in groups for name in group)]
         terms = [Term("matern", [columns.index(name) for name in group], 2) for group in groups]
         kernel = SumKernel([Term("periodic", [0]), Term("rbf", [0], 0.5, 0.25), *terms])
-        x, asked = self._standard(columns)
+        x, asked = self._standardised(columns)
         model = Classifier(kernel, self._inducing(x))
-        model.learn(
-            x,
-            self.training["outbreak"].to_numpy(),
-            self.settings.gp,
-            np.random.default_rng(self.seed),
-        )
+        rng = np.random.default_rng(self.seed)
+        model.learn(x, self.training["outbreak"].to_numpy(), self.settings.gp, rng)
         return {"gp": model.predict(asked)}
 
     def deep_kernel_gp(self) -> dict[str, Floats]:
-        x, asked = self._standard(
+        x, asked = self._standardised(
             [name for name in tree_inputs(self.covariates, self.with_counts) if name != "week"]
         )
         rng = np.random.default_rng(self.seed)
@@ -109,49 +98,34 @@ class Task:
         process learns its out-of-fold residuals, because those in-sample are far too small.
         """
         inputs = tree_inputs(self.covariates, self.with_counts)
-        params = {
-            **self.settings.xgboost.model_dump(),
-            "subsample": 0.8,
-            "colsample_bytree": 0.7,
-            "random_state": self.seed,
-        }
-        x, asked, y = (
-            self.training[inputs],
-            self.asked[inputs],
-            np.tanh(self.training["target"].to_numpy()),
-        )
-        unseen = cross_val_predict(XGBRegressor(**params), x, y, cv=self._folds).astype(float)
+        params = self.settings.xgboost.model_dump()
+        params |= {"subsample": 0.8, "colsample_bytree": 0.7, "random_state": self.seed}
+        x, asked = self.training[inputs], self.asked[inputs]
+        y = np.tanh(self.training["target"].to_numpy())
+        out_of_fold = cross_val_predict(XGBRegressor(**params), x, y, cv=self._folds).astype(float)
         mean = XGBRegressor(**params).fit(x, y).predict(asked).astype(float)
 
-        with_mean = Task(
-            self.training.assign(mean=unseen),
-            self.asked.assign(mean=mean),
-            self.with_counts,
-            self.settings,
-            self.seed,
+        with_mean = replace(
+            self,
+            training=self.training.assign(mean=out_of_fold),
+            asked=self.asked.assign(mean=mean),
         )
-        residuals = y - unseen
+        residuals = y - out_of_fold
         # Terms in time would carry the last training weeks' errors into the test year.
-        columns = [
-            "mean",
-            *(RECENT if self.with_counts else [*SEASON, *POSITION, *self.covariates]),
-        ]
+        others = RECENT if self.with_counts else [*SEASON, *POSITION, *self.covariates]
+        columns = ["mean", *others]
         kernel = SumKernel([Term("matern", range(len(columns)), 2, residuals.var() / 30 + 1e-9)])
-        points, asked_points = with_mean._standard(columns)
+        points, asked_points = with_mean._standardised(columns)
         process = Regression(kernel, self._inducing(points), residuals.var() + 1e-9)
         process.learn(points, residuals, self.settings.gp, np.random.default_rng(self.seed))
         process.condition(points, residuals)
+        classifier = XGBClassifier(**params).fit(x, self.training["outbreak"])
         return {
             "xgboost_gp": self._calibrated(
-                unseen + process.predict(points)[0], mean + process.predict(asked_points)[0]
+                out_of_fold + process.predict(points)[0], mean + process.predict(asked_points)[0]
             ),
-            "xgboost": self._calibrated(unseen, mean),
-            "xgboost_classifier": (
-                XGBClassifier(**params)
-                .fit(x, self.training["outbreak"])
-                .predict_proba(asked)[:, 1]
-                .astype(float)
-            ),
+            "xgboost": self._calibrated(out_of_fold, mean),
+            "xgboost_classifier": classifier.predict_proba(asked)[:, 1].astype(float),
         }
 
     def _calibrated(self, training: Floats, asked: Floats) -> Floats:
@@ -160,18 +134,11 @@ class Task:
         return logistic.predict_proba(asked[:, None])[:, 1]
 
     def baselines(self) -> dict[str, Floats]:
-        """Persistence ranks by the latest count; climatology is the week's rate in the training
-        years.
-        """
-        levels = (
-            rows["level"].fillna(self.training["level"].quantile(0.1)).to_numpy()
-            for rows in (self.training, self.asked)
-        )
-        by_week = (
-            self.asked["week"]
-            .map(self.training.groupby("week")["outbreak"].mean())
-            .fillna(self.training["outbreak"].mean())
-        )
+        """Persistence ranks by the latest count; climatology is the week's rate in training."""
+        low = self.training["level"].quantile(0.1)
+        levels = [rows["level"].fillna(low).to_numpy() for rows in (self.training, self.asked)]
+        rates = self.training.groupby("week")["outbreak"].mean()
+        by_week = self.asked["week"].map(rates).fillna(self.training["outbreak"].mean())
         return {
             "persistence": self._calibrated(*levels),
             "climatology": self.asked["climatology"].fillna(by_week).to_numpy(),

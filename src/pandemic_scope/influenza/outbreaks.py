@@ -7,9 +7,12 @@ import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.progress import progress_bar
+from pandemic_scope.core.reports.findings import Findings
+from pandemic_scope.core.reports.report import Report
 from pandemic_scope.errors import UserError
 from pandemic_scope.influenza.covariate import Covariate
 from pandemic_scope.influenza.panel import COVARIATE, POSITION, Panel
+from pandemic_scope.influenza.reader import FluCounts
 from pandemic_scope.influenza.settings import Outbreaks
 
 MAIN_MODEL = "xgboost_gp"
@@ -17,48 +20,81 @@ WITH_COUNTS, WITHOUT_COUNTS = "with_counts", "without_counts"
 _FEWEST_OF_EACH = 10
 
 
-@dataclass(frozen=True)
-class Chances:
-    # By setting and horizon: a row for each place and week, with a column for each model.
-    frames: dict[tuple[str, int], pd.DataFrame]
-    models: list[str]
+@dataclass(frozen=True, repr=False)
+class FluOutbreaks(Findings):
+    counts: FluCounts
+    panel: Panel
+    chances: (
+        pd.DataFrame
+    )  # a row for each setting, horizon, place and week; a column for each model
+    scores: pd.DataFrame  # in the test year, by setting, horizon and model
     covariates: dict[str, list[str]]  # those that the lasso kept, by setting
-    last_count: pd.Timestamp
+    settings: Outbreaks
+
+    @property
+    def outlook(self) -> pd.DataFrame:
+        """The main model's chances, by place and by weeks after the last count."""
+        rows = self.chances[self.chances["setting"] == WITH_COUNTS]
+        origins = rows["start"] - pd.to_timedelta(7 * rows["horizon"], "D")
+        coming = rows[origins == self.panel.last_count]
+        return coming.pivot(index="place", columns="horizon", values=MAIN_MODEL)
+
+    def report(self) -> Report:
+        from pandemic_scope.influenza.reports.outbreaks import outbreaks_report
+
+        return outbreaks_report(self)
 
 
 def forecast_outbreaks(
-    panel: Panel, covariates: Sequence[Covariate], settings: Outbreaks, seed: int
-) -> Chances:
+    flu: FluCounts,
+    covariates: Sequence[Covariate],
+    test_year: int | None,
+    settings: Outbreaks,
+    seed: int,
+) -> FluOutbreaks:
+    """With no ``test_year``, the last year is tested."""
+    panel = Panel.of(flu, test_year, settings)
     horizons = sorted(set(settings.horizons))
-    # With no counts, a longer horizon only makes dated covariates older. One fit serves them all.
-    jobs = [(WITH_COUNTS, horizon) for horizon in horizons] + [
-        (WITHOUT_COUNTS, horizons[-1])
-    ] * settings.without_counts
-    methods, frames, kept = [*dict.fromkeys(settings.models), MAIN_MODEL, "baselines"], {}, {}
+    jobs = [(WITH_COUNTS, horizon) for horizon in horizons]
+    if settings.without_counts:
+        # A longer horizon then only makes dated covariates older, so one fit serves them all.
+        jobs.append((WITHOUT_COUNTS, horizons[-1]))
+    methods = [*dict.fromkeys(settings.models), MAIN_MODEL, "baselines"]
+    frames, scores, kept = {}, {}, {}
     with progress_bar("Fitting", len(jobs) * len(methods), "models") as bar:
         for setting, horizon in jobs:
-            rows = panel.rows(horizon, covariates)
-            training, asked = (
-                rows[rows["year"] < panel.test_year].dropna(subset="outbreak"),
-                rows[rows["year"] >= panel.test_year],
-            )
-            if (
-                training["outbreak"].value_counts().reindex([0, 1], fill_value=0).min()
-                < _FEWEST_OF_EACH
-            ):
-                raise UserError(
-                    f"the training years need {_FEWEST_OF_EACH} weeks in outbreak and as many out"
-                    " of it: see flu.outbreaks.threshold"
-                )
-            from pandemic_scope.influenza.outbreak_models import Task
+            training, asked = _split(panel.rows(horizon, covariates), panel)
+            # TensorFlow is slow to load, so the checks above come first.
+            from pandemic_scope.influenza.outbreak_models import OutbreakModels
 
-            task = Task(training, asked, setting == WITH_COUNTS, settings, seed)
+            models = OutbreakModels(training, asked, setting == WITH_COUNTS, settings, seed)
             chances: dict[str, Floats] = {}
             for method in methods:
-                chances |= getattr(task, method)()
+                chances |= getattr(models, method)()
                 bar.update()
-            frames[setting, horizon] = asked[
-                ["place", "start", "year", "week", *POSITION, "outbreak"]
-            ].assign(**chances)
-            kept[setting] = [name.removeprefix(COVARIATE) for name in task.covariates]
-    return Chances(frames, list(chances), kept, panel.counts.dropna(how="all").index[-1])
+            rows = asked[["place", "start", "year", "week", *POSITION, "outbreak"]].assign(
+                **chances
+            )
+            frames[setting, horizon] = rows
+            scores[setting, horizon] = _scores(panel.tested(rows), list(chances), seed)
+            kept[setting] = [name.removeprefix(COVARIATE) for name in models.covariates]
+    levels = ["setting", "horizon"]
+    every_row = pd.concat(frames, names=levels).reset_index(levels).reset_index(drop=True)
+    return FluOutbreaks(flu, panel, every_row, pd.concat(scores, names=levels), kept, settings)
+
+
+def _split(rows: pd.DataFrame, panel: Panel) -> tuple[pd.DataFrame, pd.DataFrame]:
+    training = rows[rows["year"] < panel.test_year].dropna(subset="outbreak")
+    if training["outbreak"].value_counts().reindex([0, 1], fill_value=0).min() < _FEWEST_OF_EACH:
+        raise UserError(
+            f"the training years need {_FEWEST_OF_EACH} weeks in outbreak and as many out of it:"
+            " see flu.outbreaks.threshold"
+        )
+    return training, rows[(rows["year"] == panel.test_year) | (rows["start"] > panel.last_count)]
+
+
+def _scores(rows: pd.DataFrame, models: Sequence[str], seed: int) -> pd.DataFrame:
+    from pandemic_scope.forecasting.events import score_chances
+
+    scores = [score_chances(rows["outbreak"], rows[name], rows["place"], seed) for name in models]
+    return pd.DataFrame(scores, pd.Index(models, name="model"))

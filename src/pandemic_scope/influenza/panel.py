@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from pandemic_scope.core.arrays import Floats
 from pandemic_scope.data.geography import positions
 from pandemic_scope.data.weeks import middles, weeks_from_dates
 from pandemic_scope.errors import UserError
@@ -20,6 +22,7 @@ RECENT = ["level", "level_1", "change_3", "everyone", "everyone_change", "usual_
 _MORE_RECENT = ["level_2", "level_3", "silent_weeks", "season_peak", "last_year", "usual_level"]
 _LEVEL_LIMIT = 4.0
 _YEAR = 52
+COVARIATE = "covariate:"
 
 
 @dataclass(frozen=True)
@@ -34,14 +37,14 @@ class Panel:
     left_out: list[str]
 
     @classmethod
-    def of(cls, flu: FluCounts, test_year: int, settings: Outbreaks) -> Self:
+    def of(cls, flu: FluCounts, test_year: int | None, settings: Outbreaks) -> Self:
         """The thresholds, like everything else that is learned, come from before ``test_year``."""
-        rows = flu.rows[
-            flu.rows["year"].between(test_year - settings.training_years, test_year)
-        ].dropna(subset="count")
+        counted = flu.rows.dropna(subset="count")
+        years = counted["year"]
+        test_year = int(years.max()) if test_year is None else test_year
+        rows = counted[years >= test_year - settings.training_years]
         training = rows[rows["year"] < test_year]
         if training["year"].nunique() < 2 or (rows["year"] != test_year).all():
-            years = flu.rows.dropna(subset="count")["year"]
             raise UserError(
                 f"--test-year {test_year} needs counts in that year and in two before it;"
                 f" {flu.files} covers {years.min()} to {years.max()}"
@@ -50,35 +53,29 @@ class Panel:
         thresholds = thresholds[thresholds > 0]
         last = rows["start"].max() + pd.Timedelta(weeks=max(settings.horizons))
         starts = pd.date_range(rows["start"].min(), last, freq="7D", name="start")
-        counts = rows.pivot(index="start", columns="place", values="count").reindex(
-            starts, columns=thresholds.index
-        )
+        counts = rows.pivot(index="start", columns="place", values="count")
+        counts = counts.reindex(starts, columns=thresholds.index)
+        weeks = weeks_from_dates(starts.to_series(), flu.calendar)
         left_out = sorted(set(rows["place"]) - set(thresholds.index))
-        return cls(
-            counts,
-            weeks_from_dates(starts.to_series(), flu.calendar),
-            thresholds,
-            flu.codes,
-            test_year,
-            left_out,
-        )
+        return cls(counts, weeks, thresholds, flu.codes, test_year, left_out)
+
+    @cached_property
+    def last_count(self) -> pd.Timestamp:
+        return self.counts.last_valid_index()
+
+    def tested(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[rows["year"] == self.test_year].dropna(subset="outbreak")
 
     def rows(self, horizon: int, covariates: Sequence[Covariate]) -> pd.DataFrame:
-        """For each week and place: the ``outbreak`` and ``target`` level, and what was known
-        ``horizon`` weeks before.
-        """
-        target = np.log((self.counts + 0.5) / (self.thresholds + 0.5)).clip(
-            -_LEVEL_LIMIT, _LEVEL_LIMIT
-        )
+        """By week and place: ``outbreak``, ``target``, and what was known at the origin."""
+        target = np.log((self.counts + 0.5) / (self.thresholds + 0.5))
+        target = target.clip(-_LEVEL_LIMIT, _LEVEL_LIMIT)
         outbreak = (self.counts > self.thresholds).astype(float).mask(self.counts.isna())
         level = target.ffill(limit=4).shift(horizon)
         everyone = level.mean(axis=1)
         usual = self._in_other_years(target)
-        reported = pd.DataFrame(
-            np.arange(len(target))[:, None] * target.notna().to_numpy(),
-            target.index,
-            target.columns,
-        )
+        number = np.arange(len(target))
+        last_report = target.notna().mul(number, axis=0).cummax()
         columns = {
             "outbreak": outbreak,
             "target": target,
@@ -86,12 +83,7 @@ class Panel:
             "level": level,
             **{f"level_{lag}": level.shift(lag) for lag in (1, 2, 3)},
             "change_3": level - level.shift(3),
-            "silent_weeks": (
-                (-reported.cummax())
-                .add(np.arange(len(target)), axis=0)
-                .shift(horizon)
-                .clip(upper=30)
-            ),
+            "silent_weeks": last_report.rsub(number, axis=0).shift(horizon).clip(upper=30),
             "season_peak": level.rolling(20, min_periods=1).max(),
             "last_year": target.rolling(3, min_periods=1, center=True).mean().shift(_YEAR),
             "usual_level": usual,
@@ -108,51 +100,35 @@ class Panel:
             week_cos=np.cos(angle),
         )
 
-        codes, origin_end = (
-            rows["place"].map(self.codes),
-            rows["start"] + pd.Timedelta(days=6 - 7 * horizon),
-        )
+        codes = rows["place"].map(self.codes)
+        origin_end = rows["start"] + pd.Timedelta(days=6 - 7 * horizon)
         known = {
             c.name: c.known_on(codes, middles(rows["start"]) if c.rule == "normal" else origin_end)
             for c in covariates
         }
         for name in POSITION:
-            rows[name] = pd.Series(known.pop(name, np.nan), rows.index).fillna(
-                codes.map(positions()[name])
-            )
+            given = pd.Series(known.pop(name, np.nan), rows.index)
+            rows[name] = given.fillna(codes.map(positions()[name]))
         return rows.assign(**{f"{COVARIATE}{name}": values for name, values in known.items()})
 
     def _in_other_years(self, values: pd.DataFrame) -> pd.DataFrame:
-        """Each week's mean over the training years, leaving out its own, within a week either
-        side.
-        """
-        week, training = (
-            self.weeks["week"].clip(upper=_YEAR),
-            values[self.weeks["year"] < self.test_year],
-        )
-        own_year, found = self.weeks["year"], values * np.nan
-        for year, rows in own_year.groupby(own_year).groups.items():
-            others = training[own_year.loc[training.index] != year].groupby(week)
-            sums, counts = (
-                table.reindex(range(1, _YEAR + 1), fill_value=0).to_numpy()
-                for table in (others.sum(), others.count())
-            )
-            sums, counts = (
-                sum(np.roll(table, shift, axis=0) for shift in (-1, 0, 1))
-                for table in (sums, counts)
-            )
-            found.loc[rows] = (sums / np.where(counts, counts, np.nan))[week[rows] - 1]
+        """The mean within a week of each one, over the training years other than its own."""
+        year = self.weeks["year"]
+        week = self.weeks["week"].clip(upper=_YEAR)
+
+        def nearby(by_week: pd.DataFrame) -> Floats:
+            table = by_week.reindex(range(1, _YEAR + 1), fill_value=0).to_numpy()
+            return np.roll(table, -1, axis=0) + table + np.roll(table, 1, axis=0)
+
+        found = values * np.nan
+        for own_year, rows in year.groupby(year).groups.items():
+            others = values[(year < self.test_year) & (year != own_year)].groupby(week)
+            counts = nearby(others.count())
+            means = nearby(others.sum()) / np.where(counts, counts, np.nan)
+            found.loc[rows] = means[week[rows] - 1]
         return found
 
 
-COVARIATE = "covariate:"
-
-
 def tree_inputs(covariates: Sequence[str], with_counts: bool) -> list[str]:
-    return [
-        "week",
-        *SEASON,
-        *POSITION,
-        *covariates,
-        *(["climatology", *RECENT, *_MORE_RECENT] if with_counts else []),
-    ]
+    recent = ["climatology", *RECENT, *_MORE_RECENT] if with_counts else []
+    return ["week", *SEASON, *POSITION, *covariates, *recent]

@@ -1,15 +1,16 @@
-"""Weekly influenza counts: WHO FluNet in both of its layouts, CDC ILINet, or a plain table."""
+"""Weekly influenza counts: WHO FluNet in both of known layouts, CDC ILINet, or a plain table."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from pandemic_scope.data.country_names import country_code, find_place, name_key, one_spelling
 from pandemic_scope.data.days import DATE_ALIASES
-from pandemic_scope.data.hints import Hints
-from pandemic_scope.data.table import Layout, Source, Table, read_table
+from pandemic_scope.data.hints import Hints, ReadOptions
+from pandemic_scope.data.sources import Sources, sources_of
+from pandemic_scope.data.table import Layout, Table, read_table
 from pandemic_scope.data.weeks import Calendar, middles, weeks_from_dates, weeks_from_numbers
 from pandemic_scope.errors import UserError
 
@@ -55,6 +56,7 @@ class FluCounts:
     rows: pd.DataFrame
     calendar: Calendar
     files: str
+    region: str | None = None  # as it was asked for
 
     def of_region(self, wanted: str | None) -> "FluCounts":
         """One place, or one of the WHO's regions. None and World keep them all."""
@@ -62,11 +64,19 @@ class FluCounts:
             return self
         groups = self.rows["group"].replace("", None).dropna().unique()
         name = find_place(wanted, {**dict.fromkeys(groups), **self.codes}, self.files)
-        return FluCounts(
-            self.rows[(self.rows["place"] == name) | (self.rows["group"] == name)],
-            self.calendar,
-            self.files,
+        rows = self.rows[(self.rows["place"] == name) | (self.rows["group"] == name)]
+        return replace(self, rows=rows, region=wanted)
+
+    @property
+    def name(self) -> str:
+        first, *others = self.codes
+        return self.region or (
+            f"{len(self.codes)} places together" if others else first or "the file"
         )
+
+    @property
+    def unit(self) -> str:
+        return "% of visits" if self.is_share else "positive tests"
 
     @property
     def codes(self) -> dict[str, str]:
@@ -77,9 +87,7 @@ class FluCounts:
         return bool(self.rows["patients"].notna().any())
 
     def summed(self) -> pd.Series:
-        """By year and week: the sum of the places that reported or, for ILINet, their % of
-        visits.
-        """
+        """By year and week: the sum of the places that reported, or ILINet's % of visits."""
         sums = self.rows.groupby(["year", "week"])[["count", "patients"]].sum(min_count=1)
         return 100 * sums["count"] / sums["patients"] if self.is_share else sums["count"]
 
@@ -96,10 +104,15 @@ class FluCounts:
 
 
 def read_flu(
-    sources: Sequence[Source], hints: Hints | None = None, calendar: Calendar | None = None
+    sources: Sources,
+    region: str | None = None,
+    calendar: Calendar | None = None,
+    **options: Unpack[ReadOptions],
 ) -> FluCounts:
     """``calendar`` is for a plain table. FluNet's is ISO, and ILINet's the CDC's."""
-    tables = [read_table(source, *_LAYOUTS, hints=hints or Hints()) for source in sources]
+    tables = [
+        read_table(source, *_LAYOUTS, hints=Hints(**options)) for source in sources_of(sources)
+    ]
     files = ", ".join(str(table.path) for table in tables)
     calendars = {_calendar(table, calendar) for table in tables}
     if len(calendars) > 1:
@@ -119,11 +132,11 @@ def read_flu(
     rows = rows.groupby(keys)[["count", "patients"]].sum(min_count=1).reset_index()
     if rows["count"].isna().all():
         raise UserError(f"there is no count in {files}")
-    return FluCounts(rows, calendar, files)
+    return FluCounts(rows, calendar, files).of_region(region)
 
 
 def _calendar(table: Table, given: Calendar | None) -> Calendar:
-    named = next((its for pair, its in _WEEKS.items() if pair[1] in table.cells), None)
+    named = next((known for pair, known in _WEEKS.items() if pair[1] in table.cells), None)
     return named or given or ("cdc" if "ilitotal" in table.cells else "iso")
 
 
@@ -152,7 +165,7 @@ def _rows(table: Table, calendar: Calendar) -> pd.DataFrame:
     is_american = "region_type" in table.cells
     if is_american:
         places = places.mask(text("region_type").str.lower() == "national", "United States")
-    # A state keeps its name for a code: Georgia is not the country.
+    # A state keeps known name for a code: Georgia is not the country.
     codes = {
         name: ((name == "United States" or not is_american) and country_code(name)) or name
         for name in places.unique()
@@ -170,5 +183,5 @@ def _rows(table: Table, calendar: Calendar) -> pd.DataFrame:
 
 def _who_region(name: str) -> str:
     return next(
-        (its for its, starts in _WHO_REGIONS.items() if name_key(name).startswith(starts)), name
+        (known for known, starts in _WHO_REGIONS.items() if name_key(name).startswith(starts)), name
     )

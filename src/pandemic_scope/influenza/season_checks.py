@@ -9,8 +9,8 @@ import pandas as pd
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.forecasting.quantiles import band
 from pandemic_scope.influenza import abc
-from pandemic_scope.influenza.season import MASS, fit_original
-from pandemic_scope.influenza.seasons import YEAR, Repeating, scaled_priors
+from pandemic_scope.influenza.season_fits import MASS, fit_original
+from pandemic_scope.influenza.season_models import YEAR, RepeatingSeason, scaled_priors
 from pandemic_scope.influenza.settings import Priors, Season
 
 _LIMITS = {"mu": (0, np.inf), "alpha": (0, np.inf), "rho": (0, 0.98)}
@@ -37,13 +37,10 @@ def compare_powers(
     """
 
     def distances(rng: np.random.Generator) -> dict[float, Floats]:
-        draws, powers = (
-            Repeating.draw(priors, innovation_sd, settings.draws, rng),
-            sorted({settings.power, *settings.powers}),
-        )
+        draws = RepeatingSeason.draw(priors, innovation_sd, settings.draws, rng)
         return {
             power: abc.squared_distances(draws.courses(power, slice(0, YEAR)), year_one)
-            for power in powers
+            for power in sorted({settings.power, *settings.powers})
         }
 
     best = min(distances(np.random.default_rng(_PILOT)).values(), key=np.min)
@@ -54,11 +51,13 @@ def compare_powers(
 
 def check_season(year_one: Floats, settings: Season, seed: int) -> Checks:
     priors, sd = scaled_priors(settings, year_one)
-    draws = Repeating.draw(priors, sd, settings.draws, np.random.default_rng(seed))
-    courses, rows = draws.courses(settings.power, slice(0, YEAR)), {}
+    draws = RepeatingSeason.draw(priors, sd, settings.draws, np.random.default_rng(seed))
+    courses = draws.courses(settings.power, slice(0, YEAR))
+    rows = {}
     summaries: dict[str, Any] = {"weekly_mean": np.nanmean, "peak": np.nanmax}
     for name, summary in summaries.items():
-        drawn, observed = summary(courses[:, ~np.isnan(year_one)], axis=1), summary(year_one)
+        drawn = summary(courses[:, ~np.isnan(year_one)], axis=1)
+        observed = summary(year_one)
         rows[name] = {
             "observed": observed,
             "prior_mean": drawn.mean(),
@@ -73,16 +72,14 @@ def check_season(year_one: Floats, settings: Season, seed: int) -> Checks:
             [low - (high - low) / 2, high + (high - low) / 2], *_LIMITS.get(name, (-np.inf, np.inf))
         )
         changed[f"wider {name}"] = priors.model_copy(update={name: tuple(wider)})
-    peaks = {
-        name: fit_original(year_one, its, sd, settings, seed)[0][:, YEAR:].max(axis=1)
-        for name, its in changed.items()
-    }
+    peaks = {}
+    for name, variant in changed.items():
+        year_two, _ = fit_original(year_one, variant, sd, settings, seed)
+        peaks[name] = abc.highest_density(year_two.max(axis=1), MASS)
     return Checks(
         priors,
         pd.DataFrame(band(courses[:_FOR_THE_BAND], MASS), range(1, YEAR + 1)),
         pd.DataFrame(rows).T.astype(float).rename_axis("statistic"),
         compare_powers(year_one, priors, sd, settings, seed),
-        pd.DataFrame({name: abc.highest_density(its, MASS) for name, its in peaks.items()})
-        .T.astype(float)
-        .rename_axis("priors"),
+        pd.DataFrame(peaks).T.astype(float).rename_axis("priors"),
     )

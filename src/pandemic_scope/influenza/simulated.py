@@ -9,15 +9,13 @@ import pandas as pd
 def simulate_flu(
     temperatures: Mapping[str, float], years: range, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """A row for each place and ISO week.
-
-    Each season has a height and a timing that all places share.
-    """
+    """A row for each place and ISO week. All places share each season's height and timing."""
     starts = pd.date_range(f"{years[0] - 1}-12-20", f"{years[-1]}-12-31", freq="W-MON")
     weeks = starts.isocalendar().query("year in @years")
     time = ((weeks.index - pd.Timestamp(years[0], 2, 5)).days / 365.25).to_numpy()
     season = np.round(time).astype(int)
-    heights, delays = rng.lognormal(0, 0.4, season.max() + 1), rng.normal(0, 0.04, season.max() + 1)
+    heights = rng.lognormal(0, 0.4, season.max() + 1)
+    delays = rng.normal(0, 0.04, season.max() + 1)
     frames = []
     for place, temperature in temperatures.items():
         own_delay = rng.normal(0, 0.02, len(delays))

@@ -62,65 +62,40 @@ class Regression:
     """Gaussian noise, for which the best q(v) has a closed form (Titsias, 2009)."""
 
     def __init__(self, kernel: SumKernel, inducing: Floats, noise: float) -> None:
-        self.kernel, self._inducing, self.log_noise = (
-            kernel,
-            tf.constant(inducing),
-            variable(np.log(noise)),
-        )
+        self.kernel = kernel
+        self._inducing = tf.constant(inducing)
+        self.log_noise = variable(np.log(noise))
 
     def learn(self, x: Floats, y: Floats, settings: Processes, rng: np.random.Generator) -> None:
-        """The hyperparameters, by the collapsed bound.
-
-        It needs far fewer steps than a classifier.
-        """
+        """The hyperparameters, by the collapsed bound, in fewer steps than a classifier's."""
 
         def loss(inputs: Any, targets: Any) -> Any:
-            weights, noise, n = (
-                _whitened(self.kernel, self._inducing, inputs),
-                tf.exp(self.log_noise),
-                targets.shape[0],
-            )
+            weights = _whitened(self.kernel, self._inducing, inputs)
+            noise = tf.exp(self.log_noise)
+            n = targets.shape[0]
             factor = tf.linalg.cholesky(
                 tf.eye(weights.shape[0], dtype=tf.float64)
                 + tf.matmul(weights, weights, transpose_b=True) / noise
             )
             explained = tf.linalg.triangular_solve(factor, weights @ targets[:, None]) / noise
             missed = n * self.kernel.prior_variance() - tf.reduce_sum(weights**2)
-            fit = (
-                (tf.reduce_sum(targets**2) + missed) / noise
-                - tf.reduce_sum(explained**2)
-                + n * self.log_noise
-            )
-            return (
-                fit / 2
-                + tf.reduce_sum(tf.math.log(tf.linalg.diag_part(factor)))
-                + self.kernel.penalty()
-            )
+            squares = (tf.reduce_sum(targets**2) + missed) / noise - tf.reduce_sum(explained**2)
+            half_log_determinant = tf.reduce_sum(tf.math.log(tf.linalg.diag_part(factor)))
+            return (squares + n * self.log_noise) / 2 + half_log_determinant + self.kernel.penalty()
 
-        _learn(
-            loss,
-            [*self.kernel.variables, self.log_noise],
-            x,
-            y,
-            max(settings.steps // 4, 1),
-            settings,
-            rng,
-        )
+        learned = [*self.kernel.variables, self.log_noise]
+        _learn(loss, learned, x, y, max(settings.steps // 4, 1), settings, rng)
 
     def condition(self, x: Floats, y: Floats) -> None:
-        noise, precision, pull = (
-            np.exp(self.log_noise.numpy()),
-            np.eye(len(self._inducing)),
-            np.zeros(len(self._inducing)),
-        )
+        noise = np.exp(self.log_noise.numpy())
+        precision = np.eye(len(self._inducing))
+        projected = np.zeros(len(self._inducing))
         for rows in _chunks(len(x)):
             weights = _whitened(self.kernel, self._inducing, x[rows]).numpy()
-            precision, pull = (
-                precision + weights @ weights.T / noise,
-                pull + weights @ y[rows] / noise,
-            )
+            precision += weights @ weights.T / noise
+            projected += weights @ y[rows] / noise
         self._covariance = np.linalg.inv(precision)
-        self._mean = self._covariance @ pull
+        self._mean = self._covariance @ projected
 
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
         """The function's posterior mean and variance."""
@@ -144,13 +119,12 @@ class Classifier:
     def __init__(
         self, kernel: SumKernel, inducing: Floats, embedding: Embedding | None = None
     ) -> None:
-        self.kernel, self._embedding = kernel, embedding
+        self.kernel = kernel
+        self._embedding = embedding
         self._inducing = variable(self._features(inducing))
-        self._mean, self._root, self._offset = (
-            variable(np.zeros(len(inducing))),
-            variable(np.eye(len(inducing)) / 3),
-            variable(0.0),
-        )
+        self._mean = variable(np.zeros(len(inducing)))
+        self._root = variable(np.eye(len(inducing)) / 3)
+        self._offset = variable(0.0)
 
     def _features(self, x: Any) -> Any:
         return self._embedding(x) if self._embedding else x
@@ -164,9 +138,8 @@ class Classifier:
     def learn(self, x: Floats, y: Floats, settings: Processes, rng: np.random.Generator) -> None:
         def loss(inputs: Any, labels: Any) -> Any:
             mean, variance = self._latent(inputs)
-            latent = (mean[:, None] + tf.sqrt(variance)[:, None] * _NODES) * (
-                2 * labels[:, None] - 1
-            )
+            signs = 2 * labels[:, None] - 1
+            latent = (mean[:, None] + tf.sqrt(variance)[:, None] * _NODES) * signs
             chances = 1e-6 + tf.math.erfc(-latent / np.sqrt(2)) / 2
             fit = tf.reduce_mean(
                 tf.linalg.matvec(tf.math.log(chances), _NODE_WEIGHTS / _NODE_WEIGHTS.sum())
@@ -178,7 +151,8 @@ class Classifier:
             return (divergence / 2 + self.kernel.penalty()) / len(x) - fit
 
         learned = [*self.kernel.variables, self._mean, self._root, self._offset]
-        learned += [self._inducing, *self._embedding.variables] if self._embedding else []
+        if self._embedding:
+            learned += [self._inducing, *self._embedding.variables]
         _learn(loss, learned, x, y, settings.steps, settings, rng)
 
     def predict(self, x: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,8 @@ from pandemic_scope.data.hints import Hints
 from pandemic_scope.data.table import NAMES_ABOVE_NUMBERS, Layout, read_table
 from pandemic_scope.errors import UserError
 from pandemic_scope.influenza.covariate import Covariate
+
+Exports = Sequence[tuple[str, str | PathLike[str]]]  # pairs of a place and a file
 
 
 def read_export(path: Path, hints: Hints | None = None) -> pd.Series:
@@ -23,20 +26,15 @@ def read_export(path: Path, hints: Hints | None = None) -> pd.Series:
     when, term = table.cells.columns[:2]
     months = table.cells[when].str.replace(r"^(\d{4}-\d\d)$", r"\1-01", regex=True)
     is_faint = table.cells[term] == "<1"
-    table = replace(
-        table,
-        cells=table.cells.assign(**{when: months, term: table.cells[term].mask(is_faint, "0")}),
-    )
+    cells = table.cells.assign(**{when: months, term: table.cells[term].mask(is_faint, "0")})
+    table = replace(table, cells=cells)
     dates = table.dates(when)
     table.refuse(when, dates.duplicated(), "appears twice")
     return table.numbers([term])[term].mask(is_faint, 0.5).set_axis(dates).sort_index()
 
 
 def stitch(exports: Mapping[Path, pd.Series]) -> pd.Series:
-    """Each export has its own scale.
-
-    Bring each to the earliest one's, by their ratio where they overlap.
-    """
+    """Bring each export to the earliest one's scale, by their ratio where they overlap."""
     (_, whole), *later = sorted(exports.items(), key=lambda item: item[1].index[0])
     for path, part in later:
         shared = whole.dropna().index.intersection(part.dropna().index)
@@ -49,28 +47,17 @@ def stitch(exports: Mapping[Path, pd.Series]) -> pd.Series:
     return whole
 
 
-def read_trends(exports: Sequence[tuple[str, Path]], hints: Hints | None = None) -> Covariate:
-    """From pairs of a place and a file.
-
-    A value is dated by the end of its period, when it is known.
-    """
+def read_trends(exports: Exports, hints: Hints | None = None) -> Covariate:
+    """A value is dated by the last day of its period."""
+    by_place: dict[str, dict[Path, pd.Series]] = {}
+    for place, path in exports:
+        by_place.setdefault(country_code(place) or place, {})[Path(path)] = read_export(
+            Path(path), hints
+        )
     frames = []
-    for code in dict.fromkeys(country_code(place) or place for place, _ in exports):
-        series = stitch(
-            {
-                path: read_export(path, hints)
-                for place, path in exports
-                if (country_code(place) or place) == code
-            }
-        )
+    for code, parts in by_place.items():
+        series = stitch(parts)
         period = series.index.diff().median() if len(series) > 1 else pd.Timedelta(days=1)
-        frames.append(
-            pd.DataFrame(
-                {
-                    "code": code,
-                    "when": series.index + period - pd.Timedelta(days=1),
-                    "value": series.to_numpy(),
-                }
-            )
-        )
+        ends = series.index + period - pd.Timedelta(days=1)
+        frames.append(pd.DataFrame({"code": code, "when": ends, "value": series.to_numpy()}))
     return Covariate("searches", "dated", pd.concat(frames, ignore_index=True))

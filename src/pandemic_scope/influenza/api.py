@@ -1,0 +1,103 @@
+"""Influenza from Python.
+
+``region`` is a place or a WHO region, and ``calendar`` that of a plain table's weeks. ``trends``
+pairs places with Google Trends exports. ``config`` is for commands and studies, which have composed
+theirs already.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal, Unpack
+
+from pandemic_scope.core.config.validation import validated
+from pandemic_scope.data.hints import ReadOptions
+from pandemic_scope.data.sources import Sources
+from pandemic_scope.data.weeks import Calendar
+from pandemic_scope.forecasting.forecaster import Forecaster
+from pandemic_scope.influenza.config import InfluenzaConfig
+from pandemic_scope.influenza.covariate_files import read_covariates
+from pandemic_scope.influenza.drivers import FluDrivers, find_drivers
+from pandemic_scope.influenza.outbreaks import FluOutbreaks, forecast_outbreaks
+from pandemic_scope.influenza.reader import read_flu
+from pandemic_scope.influenza.season import FluSeason, forecast_season
+from pandemic_scope.influenza.settings import Outbreaks
+from pandemic_scope.influenza.table import FluTable
+from pandemic_scope.influenza.trends import Exports
+from pandemic_scope.studies.study import command_config
+
+__all__ = ["flu_drivers", "flu_outbreaks", "flu_season", "flu_table"]
+
+
+def flu_outbreaks(
+    counts: Sources,
+    covariates: Sources = (),
+    *,
+    test_year: int | None = None,
+    horizon: int | None = None,
+    trends: Exports = (),
+    region: str | None = None,
+    calendar: Calendar | None = None,
+    overrides: Sequence[str] = (),
+    config: InfluenzaConfig | None = None,
+    **options: Unpack[ReadOptions],
+) -> FluOutbreaks:
+    """Each place's chance of an outbreak week: in the test year, and after the last count."""
+    config = config or command_config(InfluenzaConfig, overrides)
+    settings = config.flu.outbreaks
+    if horizon is not None:
+        content = settings.model_dump() | {"horizons": [horizon]}
+        settings = validated(Outbreaks, content, "flu.outbreaks.")
+    flu = read_flu(counts, region, calendar, **options)
+    known = read_covariates(covariates, trends, **options)
+    return forecast_outbreaks(flu, known, test_year, settings, config.seed)
+
+
+def flu_season(
+    counts: Sources,
+    *,
+    year: int | None = None,
+    backtest: Iterable[int] = (),
+    forecasters: Mapping[str, Forecaster] | None = None,
+    region: str | None = None,
+    calendar: Calendar | None = None,
+    overrides: Sequence[str] = (),
+    config: InfluenzaConfig | None = None,
+    **options: Unpack[ReadOptions],
+) -> FluSeason:
+    """Forecast a year, and each in ``backtest``, beside the baselines and your ``forecasters``."""
+    config = config or command_config(InfluenzaConfig, overrides)
+    flu = read_flu(counts, region, calendar, **options)
+    years = sorted(set(backtest))
+    return forecast_season(flu, year, years, forecasters or {}, config.flu.season, config.seed)
+
+
+def flu_drivers(
+    counts: Sources,
+    covariates: Sources = (),
+    *,
+    trends: Exports = (),
+    region: str | None = None,
+    calendar: Calendar | None = None,
+    overrides: Sequence[str] = (),
+    config: InfluenzaConfig | None = None,
+    **options: Unpack[ReadOptions],
+) -> FluDrivers:
+    """Relate the covariates to the length and the activity of each place's seasons."""
+    config = config or command_config(InfluenzaConfig, overrides)
+    flu = read_flu(counts, region, calendar, **options)
+    known = read_covariates(covariates, trends, **options)
+    return find_drivers(flu, known, config.flu.drivers, config.seed)
+
+
+def flu_table(
+    counts: Sources,
+    covariates: Sources = (),
+    *,
+    by: Literal["week", "month"] = "week",
+    trends: Exports = (),
+    region: str | None = None,
+    calendar: Calendar | None = None,
+    **options: Unpack[ReadOptions],
+) -> FluTable:
+    """The counts as they were understood, with the covariates beside them."""
+    flu = read_flu(counts, region, calendar, **options)
+    return FluTable.join(flu, read_covariates(covariates, trends, **options), by)
