@@ -67,7 +67,40 @@ def flu() -> pd.DataFrame:
     return simulate_flu(temperatures, range(2014, 2020), np.random.default_rng(1))
 
 
-for make in (outbreak, cases, hospital, climate, flu):
+def admissions() -> pd.DataFrame:
+    """Winter waves in nine made-up regions, up to the middle of a fourth winter.
+
+    They are plain bell curves with noise, and not from the simulator that trains the weekly model.
+    """
+    rng = np.random.default_rng(1)
+    weeks = pd.date_range("2027-07-03", "2031-02-08", freq="7D")
+    names = [
+        "Northmoor",
+        "Eastvale",
+        "Southport",
+        "Westhills",
+        "Lakeside",
+        "Midland",
+        "Riverton",
+        "Farcoast",
+        "Isles",
+    ]
+    time, heights = np.arange(len(weeks)), rng.lognormal(0, 0.3, 4)
+    winters = 30 + 52.18 * np.arange(4) + rng.normal(0, 2, 4)
+    table = pd.DataFrame(index=weeks.rename("week_ending"))
+    for name, size in zip(names, np.geomspace(1200, 15, len(names)), strict=True):
+        from_peaks = time[:, None] - winters - rng.normal(0, 3, 4)
+        widths = np.where(from_peaks < 0, 4, 6) * rng.lognormal(0, 0.15, 4)
+        waves = heights * rng.lognormal(0, 0.2, 4) * np.exp(-0.5 * (from_peaks / widths) ** 2)
+        mean = size * (0.02 + waves.sum(axis=1)) * rng.lognormal(0, 0.07, len(weeks))
+        table[name] = pd.array(rng.poisson(mean), "Int64")
+    table.iloc[:-6, names.index("Farcoast")] = pd.NA  # it has only just joined
+    table.iloc[-1, names.index("Riverton")] = pd.NA  # and this one is late
+    rows = table.rename_axis(columns="region").stack().dropna()
+    return rows.rename("admissions").reset_index()
+
+
+for make in (outbreak, cases, hospital, climate, flu, admissions):
     write_csv(make(), EXAMPLES / f"simulated_{make.__name__}.csv")
 
 # One region's first weeks, as a Spanish spreadsheet would save them: for the tutorial.

@@ -11,7 +11,7 @@ from support import REPO
 pytestmark = pytest.mark.slow
 
 on_the_smoke_run, on_the_tutorial = (pytest.mark.xdist_group(name) for name in ("smoke", "taught"))
-NEED_NO_MODEL = ["curves", "discovery", "hospital", "influenza", "simulated_data"]
+NEED_NO_MODEL = ["curves", "discovery", "hospital", "influenza", "simulated_data", "weekly"]
 
 
 @on_the_smoke_run

@@ -2,4 +2,16 @@
 
 from pandemic_scope.core.subjects import Subject
 
-SUBJECT = Subject(order=5)
+SUBJECT = Subject(
+    api=[
+        "HubBacktest",
+        "Submission",
+        "Validation",
+        "WeeklyForecast",
+        "forecast",
+        "hub_backtest",
+        "hub_submission",
+        "hub_validate",
+    ],
+    order=5,
+)

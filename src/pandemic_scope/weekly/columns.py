@@ -1,0 +1,198 @@
+"""Find which columns of a table hold its dates, its places and its values."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pandemic_scope.data import spelling
+from pandemic_scope.data.country_names import one_spelling
+from pandemic_scope.data.dating import ANY_DATE, DATE_PARTS, date_column
+from pandemic_scope.data.days import DATE_ALIASES
+from pandemic_scope.data.hints import Hints
+from pandemic_scope.data.messages import Messages
+from pandemic_scope.data.sources import Source
+from pandemic_scope.data.table import (
+    DATE_HEADERS,
+    NAMES_ABOVE_NUMBERS,
+    Layout,
+    NoSuchColumnError,
+    Table,
+    column_key,
+    read_table,
+)
+from pandemic_scope.errors import UserError, suggestion
+
+_DATES = ["target_end_date", "truth_date", *DATE_ALIASES]
+# Finest first. Of those that a table has, the one that tells most places apart is used.
+_PLACES = [
+    *("location", "place", "geo_value", "jurisdiction", "fips", "county", "district"),
+    *("municipality", "hospital", "province", "province_state", "state", "region", "country"),
+    *("country_region", "countries_and_territories", "entity", "country_name", "area", "geography"),
+    *("geo", "location_name", "area_name", "iso_code", "iso3", "country_code", "code"),
+]
+_NAMES = ["location_name", "place_name", "area_name", "name"]
+# Numbers that describe a place or a date, and are not to be forecast.
+_NOT_VALUES = re.compile(
+    r"(pop|population|pop_data\d+|lat|long?_?|latitude|longitude|uid|id|code3"
+    r"|index|unnamed_\d+|horizon|season|output_type_id|.*_(id|code))"
+)
+_GENERIC = "observation|oracle_value|value|counts?"
+_CASES = "(cases|confirmed|confirmed_cases|infected|infections)"
+_NEW, _TOTAL = "((new|daily|weekly)_)", "((total|cumulative|cum)_)"
+# Of several columns of numbers, the first that one of these matches is forecast.
+_PREFERRED = [
+    _GENERIC,
+    *(
+        prefix + measure
+        for measure in ("(admissions|hospitali[sz]ations)", _CASES, "deaths")
+        for prefix in (_NEW, "", _TOTAL)
+    ),
+    "inf_all|ilitotal|incidence|rate",
+]
+_MOST_TARGETS = 4
+_ROWS_JUDGED = 200
+
+
+def open_table(source: Source, hints: Hints, messages: Messages) -> Table:
+    """With its dates under a name that ``row_dates`` knows, unless they head the columns."""
+    for name in hints.columns:
+        known = ["date", "location", "value", "target", "as_of"]
+        is_value = any(re.fullmatch(pattern, name) for pattern in _PREFERRED)
+        if not (is_value or name in [*known, *ANY_DATE.split("|"), *DATE_PARTS, *_PLACES, *_NAMES]):
+            raise UserError(f"--column: {name!r} is not read here. The names: {', '.join(known)}")
+    dated = Layout(["|".join([ANY_DATE, *_DATES])], optional=None)
+    try:
+        table = read_table(source, dated, hints=hints, messages=messages)
+    except NoSuchColumnError as no_dates:
+        others = Layout([DATE_HEADERS]), Layout([NAMES_ABOVE_NUMBERS])
+        try:
+            table = read_table(source, *others, hints=hints, messages=messages)
+        except NoSuchColumnError:
+            raise no_dates from None
+        if has_dates_across(table):
+            return table
+        found = [name for name in table.cells if name != "as_of" and _holds_dates(table, name)]
+        if len(found) != 1:
+            raise
+        return _renamed(table, found[0], "date")
+    own = table.first_of(_DATES)
+    return _renamed(table, own, "date") if own and "date" not in table.cells else table
+
+
+def has_dates_across(table: Table) -> bool:
+    is_dated = date_column(table) in table.cells
+    return not is_dated and sum(map(spelling.looks_like_date, table.headers.values())) > 1
+
+
+def _holds_dates(table: Table, column: str) -> bool:
+    cells = table.cells[column].head(20)
+    is_week = cells.str.fullmatch(r"(?i)\d{4}\W?W\d\d?")
+    return bool((is_week | cells.map(spelling.looks_like_date)).mean() > 0.5)
+
+
+def _renamed(table: Table, old: str, new: str) -> Table:
+    headers = {new if name == old else name: text for name, text in table.headers.items()}
+    return replace(table, cells=table.cells.rename(columns={old: new}), headers=headers)
+
+
+def other_columns(table: Table) -> tuple[list[str], list[str]]:
+    """The columns of numbers and those of text, apart from dates, known places and targets."""
+    taken = {*ANY_DATE.split("|"), *DATE_PARTS, *_DATES, *_PLACES, *_NAMES, "target", "as_of"}
+    names = [name for name in table.cells if name not in taken]
+    rows = np.unique(np.linspace(0, len(table.cells) - 1, _ROWS_JUDGED).astype(int))
+    codes, texts = pd.factorize(table.cells.iloc[rows][names].to_numpy(object).ravel())
+    texts = pd.Series(texts, dtype=str)
+    is_date = texts.map(spelling.looks_like_date).astype(bool)
+    is_number = texts.map(spelling.looks_like_value).astype(bool) & ~is_date
+    is_text = ~is_number & ~is_date & ~spelling.is_missing(texts)
+
+    def tally(is_kind: pd.Series) -> np.ndarray:
+        return is_kind.to_numpy()[codes].reshape(len(rows), len(names)).sum(axis=0)
+
+    numeric, textual = [], []
+    for name, numbers, dates, words in zip(
+        names, *map(tally, (is_number, is_date, is_text)), strict=True
+    ):
+        # A stray word among numbers is refused later, with its line.
+        if words > 3 * numbers:
+            textual.append(name)
+        elif not dates > numbers and not _NOT_VALUES.fullmatch(name):
+            numeric.append(name)
+    return numeric, textual
+
+
+def preferred_value(table: Table, numeric: Sequence[str]) -> str | None:
+    mapped = table.hints.columns if table.hints else {}
+    for names in ([name for name in table.cells if name in mapped], numeric):
+        for pattern in _PREFERRED:
+            for name in names:
+                if re.fullmatch(pattern, name):
+                    return name
+    return None
+
+
+def value_columns(
+    table: Table, numeric: list[str], target: str | None, has_places: bool
+) -> list[str]:
+    """The columns to forecast. Several are targets if the table has places, and else places."""
+    preferred, headers = preferred_value(table, numeric), [table.headers[n] for n in numeric]
+    if target is not None and "target" not in table.cells:
+        if column_key(target) in numeric:
+            return [column_key(target)]
+        if named := [name for name in table.cells if table.headers[name] == target]:
+            return named
+        hint = suggestion(target, headers, 0.8)
+        is_generic = preferred is not None and re.fullmatch(_GENERIC, preferred)
+        # Beside cases and deaths, an unknown target is a mistake and not a name for the cases.
+        if len(numeric) > 1 and (hint or (not is_generic and (has_places or preferred))):
+            listed = f" It has {', '.join(headers[:12])}."
+            raise UserError(f"--target: {table.path} has no column {target}.{hint or listed}")
+    if preferred:
+        others = [table.headers[name] for name in numeric if name != preferred]
+        if others and not re.fullmatch(_GENERIC, preferred):
+            table.messages.note(
+                f"{table.headers[preferred]} was forecast; --target chooses another column, such as"
+                f" {others[0]}"
+            )
+        return [preferred]
+    if not numeric:
+        raise NoSuchColumnError(f"{table.path} has no column of numbers to forecast")
+    if has_places and len(numeric) > _MOST_TARGETS:
+        raise UserError(
+            f"choose a column of {table.path} with --target: {', '.join(headers)[:300]}"
+        )
+    return numeric
+
+
+def places_of(table: Table, textual: Sequence[str], has_repeats: bool) -> pd.DataFrame | None:
+    """Each row's ``place``, its ``name``, and the ``part`` of it, if parts are to be summed."""
+    known = [name for name in _PLACES if name in table.cells and (table.cells[name] != "").any()]
+    if not known and has_repeats:
+        known = [name for name in [*_NAMES, *textual] if name in table.cells][:1]
+    if not known:
+        return None
+    sizes = {name: table.cells[name].nunique() for name in known}
+    full = [name for name in known if (table.cells[name] != "").all()]
+    mapped = [name for name in known if table.hints and name in table.hints.columns]
+    if mapped or known[0] in ("location", "place") or not full:
+        column = (mapped or known)[0]
+    else:
+        column = max(full, key=sizes.__getitem__)
+    table.refuse(column, table.cells[column] == "", "must name a place")
+    rows = pd.DataFrame({"place": one_spelling(table.cells[column], {}), "part": ""})
+    name = table.first_of(name for name in _NAMES if name != column)
+    rows["name"] = table.cells[name] if name else ""
+    for other in known if has_repeats else []:
+        if (
+            other in (column, name)
+            or (table.cells[other].groupby(rows["place"]).nunique() < 2).all()
+        ):
+            continue
+        if other in full and not mapped and sizes[other] <= sizes[column]:
+            rows["place"] += ", " + table.cells[other]  # as counties share names across states
+        elif other in ("province", "province_state", "state", "region"):
+            rows["part"] = table.cells[other]
+    return rows

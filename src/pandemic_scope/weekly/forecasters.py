@@ -1,0 +1,119 @@
+"""Who forecasts: the weekly model as a ``Forecaster``, and the baselines that stand beside it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias, cast
+
+import numpy as np
+
+from pandemic_scope.core.arrays import Floats
+from pandemic_scope.core.project import Project
+from pandemic_scope.core.tracking.lookup import has_store
+from pandemic_scope.errors import UserError, suggestion
+from pandemic_scope.forecasting.baselines import (
+    Climatology,
+    DampedTrend,
+    Flat,
+    SameWeekLastYear,
+    Trend,
+)
+from pandemic_scope.forecasting.forecaster import Forecaster
+from pandemic_scope.forecasting.history import History
+from pandemic_scope.weekly.model import WeeklyModel, shipped_model
+
+MAX_HORIZONS = 8
+FLAT, MODEL = "flat", "pscope"
+BASELINES: Mapping[str, Forecaster] = {
+    FLAT: Flat(),
+    "trend": Trend(),
+    "damped_trend": DampedTrend(),
+    "last_year": SameWeekLastYear(),
+    "climatology": Climatology(),
+}
+_TASK = "weekly"
+
+# A baseline's name, "shipped", "champion", a registered version's number, or a model itself.
+ModelChoice: TypeAlias = str | int | WeeklyModel | Forecaster | None
+
+
+@dataclass(frozen=True)
+class WeeklyForecaster:
+    model: WeeklyModel
+
+    def __call__(
+        self, history: History, horizons: Sequence[int], rng: np.random.Generator | None = None
+    ) -> Floats:
+        vintages = {day: earlier.values for day, earlier in history.vintages.items()}
+        quantiles = self.model.forecast(history.values, max(horizons), history.target, vintages)
+        return quantiles[:, np.array(horizons) - 1]
+
+
+@dataclass(frozen=True)
+class Chosen:
+    name: str  # in tables of scores
+    description: str
+    forecaster: Forecaster
+    version: int | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    def with_flat(self) -> dict[str, Forecaster]:
+        """For a ``Backtest``, whose first forecaster answers wherever another cannot."""
+        return {FLAT: BASELINES[FLAT], self.name: self.forecaster}
+
+    def with_baselines(self) -> dict[str, Forecaster]:
+        return {**BASELINES, self.name: self.forecaster}
+
+
+def choose(model: ModelChoice, overrides: Sequence[str] = ()) -> Chosen:
+    """By default the project's champion, or else the weights that come with the package."""
+    if isinstance(model, WeeklyModel):
+        return Chosen(MODEL, "the model that was given", WeeklyForecaster(model))
+    if callable(model):
+        return Chosen("custom", "the forecaster that was given", model)
+    name = str(model).casefold().replace("-", "_")
+    name = {"persistence": FLAT, "baseline": FLAT, "same_week_last_year": "last_year"}.get(
+        name, name
+    )
+    if name in BASELINES:
+        return Chosen(name, f"the {name.replace('_', ' ')} baseline", BASELINES[name])
+    if name == "shipped":
+        return _shipped()
+    number = name.removeprefix("v")
+    if not (model is None or name == "champion" or number.isdecimal()):
+        names = [*BASELINES, "shipped", "champion"]
+        raise UserError(
+            f"there is no model {model!r}: give {', '.join(names)} or a version's number."
+            + suggestion(name, names)
+        )
+    trained = _trained(int(number) if number.isdecimal() else None, overrides)
+    if trained is None and model is not None:
+        raise UserError("there is no weekly champion here: run `pscope run experiment=weekly`")
+    return trained or _shipped()
+
+
+def _shipped() -> Chosen:
+    description = "the shipped model, which learned from simulations alone"
+    return Chosen(MODEL, description, WeeklyForecaster(shipped_model()))
+
+
+def _trained(number: int | None, overrides: Sequence[str]) -> Chosen | None:
+    project = Project.find(required=False)
+    may_have_one = has_store(project.home) or project.of_task(_TASK).models.is_dir()
+    if number is None and not may_have_one:
+        return None
+    from pandemic_scope.learning.champions import find_model
+    from pandemic_scope.learning.configure import common_config
+
+    found = find_model(project, common_config(project, overrides).tracking, _TASK, number)
+    if found is None:
+        return None
+    kind = "champion" if number is None else "model"
+    version = "" if found.version is None else f", version {found.version}"
+    description = f"this project's {kind} ({found.bundle.model.family}{version})"
+    warnings = []
+    if found.bundle.details.get("smoke"):
+        warnings.append(
+            f"{description} is from a smoke run, and too small to be of use: give --model shipped"
+        )
+    forecaster = WeeklyForecaster(cast(WeeklyModel, found.bundle.model))
+    return Chosen(MODEL, description, forecaster, found.version, warnings)

@@ -1,0 +1,234 @@
+"""Read any table of counts or rates as weekly series, with the vintages that it holds."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pandemic_scope.data.counting import counting_of
+from pandemic_scope.data.days import in_words
+from pandemic_scope.data.hints import Hints
+from pandemic_scope.data.messages import Messages
+from pandemic_scope.data.reading import Reading
+from pandemic_scope.data.sources import Source
+from pandemic_scope.data.table import column_key
+from pandemic_scope.data.totals import find_totals
+from pandemic_scope.errors import UserError
+from pandemic_scope.weekly.columns import open_table
+from pandemic_scope.weekly.counts import WeeklyCounts, trimmed, week_label
+from pandemic_scope.weekly.rows import KEY, Rows, rows_of
+from pandemic_scope.weekly.summing import Weeks, weeks_for
+
+MAX_PLACES = 20_000
+MAX_CELLS = 100_000_000  # weeks (or days), times places, times vintages
+_LARGEST = 1e12
+_WEEKS_TO_TELL = 16  # a wave can rise for so many weeks on end, and look like a running total
+_SAYS_NEW = re.compile(r"(^|_)(new|daily|weekly|wk|inc|incidence|incident|observation)(_|$)")
+_SAYS_CUMULATIVE = re.compile(r"(^|_)(cum|cumul[a-z]*)(_|$)")
+
+
+def read_weekly(
+    sources: Sequence[Source],
+    target: str | None,
+    as_of: pd.Timestamp | None,
+    week_ends: str | None,
+    hints: Hints,
+    messages: Messages,
+) -> list[WeeklyCounts]:
+    """Each target of the tables, or the one asked for, as it was known on the day ``as_of``."""
+    parts = [rows_of(open_table(source, hints, messages), target) for source in sources]
+    files = " and ".join(str(part.table.path) for part in parts)
+    if len({part.frame["day"].dtype.kind for part in parts}) > 1:
+        raise UserError(f"of {files}, one has dates and another numbers its days")
+    if len({"as_of" in part.table.cells for part in parts}) > 1:
+        raise UserError(f"of {files}, one has a column as_of and another has none")
+    rows = pd.concat([part.frame.assign(file=n) for n, part in enumerate(parts)], ignore_index=True)
+    # First, so that nothing which came later can sway how the rest is read.
+    rows = _known_on(rows, as_of, files)
+    found = []
+    for name, own in rows.groupby("target", sort=True):
+        if own["value"].notna().any():
+            found.append(_counts(str(name), own, parts, week_ends, hints, messages))
+    if not found:
+        raise UserError(f"{files} has no values to forecast from")
+    return found
+
+
+def _known_on(rows: pd.DataFrame, as_of: pd.Timestamp | None, files: str) -> pd.DataFrame:
+    if rows["day"].dtype.kind != "M":
+        if as_of is not None:
+            raise UserError(f"--as-of needs dates, and {files} numbers its weeks or days")
+        return rows
+    if as_of is None:
+        return rows
+    known_from = rows["as_of"].fillna(rows["day"])
+    if as_of < known_from.min():
+        raise UserError(
+            f"--as-of {as_of:%Y-%m-%d} is before the first data in {files}, of"
+            f" {known_from.min():%Y-%m-%d}"
+        )
+    return rows[known_from <= as_of]
+
+
+def _counts(
+    target: str,
+    rows: pd.DataFrame,
+    parts: Sequence[Rows],
+    week_ends: str | None,
+    hints: Hints,
+    messages: Messages,
+) -> WeeklyCounts:
+    own = [parts[number] for number in rows["file"].unique()]
+    files, header = " and ".join(str(p.table.path) for p in own), own[0].headers[target]
+    days = rows.loc[rows["value"].notna(), "day"]
+    weeks = weeks_for(days, week_ends, files, messages)
+    rows = rows.assign(row=weeks.positions(rows["day"]))
+    if (rows["row"] >= weeks.rows).any():
+        messages.warn(f"{files} has no value of {target} after {in_words(days.max())}")
+    rows = _one_row_each(rows[rows["row"].between(0, weeks.rows - 1)], parts, messages)
+    codes, places = pd.factorize(rows["place"], sort=True)
+    rows, places = rows.assign(column=codes), pd.Index(places, dtype=str)
+    vintages = max(rows["as_of"].nunique(), 1)
+    if len(places) > MAX_PLACES or (weeks.rows + weeks.count * vintages) * len(places) > MAX_CELLS:
+        raise UserError(
+            f"{files} has {len(places):,} places, {weeks.count:,} weeks and {vintages:,} vintages:"
+            f" the limits are {MAX_PLACES:,} places, and {MAX_CELLS:,} for the three multiplied"
+        )
+
+    *_, (_, newest) = _snapshots(rows, weeks, len(places))
+    is_cumulative = _is_cumulative(target, header, newest, weeks, hints, messages)
+    frames, index = {}, weeks.index
+    for day, grid in _snapshots(rows, weeks, len(places)):
+        values = pd.DataFrame(weeks.weekly(grid, is_cumulative), index, places)
+        frame = trimmed(values.where(values >= 0))
+        if not frame.empty:
+            frames[day] = frame
+    if not frames:
+        raise UserError(f"{files} has no whole week of {target} to forecast from")
+    frame = [*frames.values()][-1]
+    named = rows[rows["name"] != ""].drop_duplicates("column", keep="last")
+    reading = Reading(
+        files,
+        {target: _origin(header, is_cumulative)},
+        pd.Index(days.unique()),
+        list(frame.columns),
+        find_totals(frame),
+        details=_details(weeks, frame, vintages),
+    )
+    counts = WeeklyCounts(
+        target,
+        frame,
+        reading,
+        {day: frame for day, frame in frames.items() if not pd.isna(day)},
+        dict(zip(named["place"], named["name"], strict=True)),
+        names_its_target="target" in own[0].table.cells,
+    )
+    if (is_negative := (values < 0).any()).any():
+        problem = "a running total that falls" if is_cumulative else "a negative value"
+        where = counts.listed(places[is_negative])
+        messages.warn(f"{target} has {problem} in {where}: such weeks were taken as not reported")
+    if len(silent := places.difference(frame.columns)):
+        messages.warn(f"there is no forecast for {counts.listed(silent)}, with no week of {target}")
+    if weeks.is_daily and weeks.is_dated and days.max() > counts.last_week:
+        messages.note(
+            f"the days after {week_label(counts.last_week)} are not a whole week, and are unused;"
+            f" --week-ends {days.max().day_name()} ends the weeks on the last day"
+        )
+    return counts
+
+
+def _one_row_each(rows: pd.DataFrame, parts: Sequence[Rows], messages: Messages) -> pd.DataFrame:
+    """With repeats dropped and provinces summed. Two values for one day are refused."""
+
+    def where(row: pd.Series) -> str:
+        return f"{parts[row['file']].table.path}, line {row['line']}"
+
+    if (too_large := rows["value"].abs() > _LARGEST).any():
+        raise UserError(f"{where(rows[too_large].iloc[0])}: a value is over {_LARGEST:g}")
+    key = [name if name != "day" else "row" for name in KEY]
+    if rows.duplicated(key).any():
+        rows = rows.sort_values("value", kind="stable", key=pd.isna)
+        rows = rows[
+            ~rows.duplicated([*key, "value"]) & ~(rows.duplicated(key) & rows["value"].isna())
+        ]
+        if (is_clash := rows.duplicated(key)).any():
+            row = rows[is_clash].iloc[0]
+            first = rows[(rows["row"] == row["row"]) & (rows["place"] == row["place"])].iloc[0]
+            raise UserError(
+                f"{where(row)}: {in_words(row['day'])} appears twice for {row['place']}, with"
+                f" different values{_advice(first, row, parts)}"
+            )
+        messages.note("rows that repeat others were read once")
+    if (rows["part"] != "").any():
+        messages.note("the provinces of each country were summed")
+        groups = rows.groupby(["place", "row", "as_of"], dropna=False)
+        summed = groups.agg(name=("name", "first")).assign(value=groups["value"].sum(skipna=False))
+        return summed.reset_index()
+    return rows
+
+
+def _advice(first: pd.Series, second: pd.Series, parts: Sequence[Rows]) -> str:
+    """The two rows may be of different groups, such as ages."""
+    table = parts[second["file"]].table
+    if first["file"] == second["file"]:
+        one, other = table.cells.loc[first["line"]], table.cells.loc[second["line"]]
+        for name in table.cells.columns[one != other]:
+            if not re.fullmatch(r"[-+\d.,eE ]*", one[name]) or "age" in name:
+                header = table.headers[name]
+                return (
+                    f". The rows differ in {header}: keep one group with --where"
+                    f" '{header}={one[name]}', or forecast each with --column 'target={header}'"
+                )
+    return ""
+
+
+def _snapshots(
+    rows: pd.DataFrame, weeks: Weeks, places: int
+) -> Iterator[tuple[pd.Timestamp, np.ndarray]]:
+    """One grid, as each vintage leaves it. A vintage need hold only the rows that changed."""
+    grid = np.full((weeks.rows, places), np.nan)
+    for day, own in rows[["as_of", "row", "column", "value"]].groupby("as_of", dropna=False):
+        grid[own["row"].to_numpy(), own["column"].to_numpy()] = own["value"].to_numpy()
+        yield day, grid
+
+
+def _is_cumulative(
+    target: str, header: str, grid: np.ndarray, weeks: Weeks, hints: Hints, messages: Messages
+) -> bool:
+    if hints.counting:
+        return hints.counting == "cumulative"
+    words = column_key(f"{header} {target}")
+    if _SAYS_CUMULATIVE.search(words) or _SAYS_NEW.search(words):
+        return bool(_SAYS_CUMULATIVE.search(words))
+    values = pd.DataFrame(grid)
+    shape = counting_of(values)
+    # "Total" may mean over time or over ages, so it counts only if the values bear it out.
+    if shape == "daily" or not (values.ffill().diff() > 0).any(axis=None):
+        return False
+    if "total" in words or (
+        shape == "cumulative" and (weeks.is_daily or weeks.count > _WEEKS_TO_TELL)
+    ):
+        messages.warn(
+            f"{target} keeps rising, so it was read as a running total; if it is not, give --counts"
+            " daily"
+        )
+        return True
+    if len(values) >= _WEEKS_TO_TELL // 2 and not (values.diff() < 0).any(axis=None):
+        messages.warn(f"{target} never falls: if it is a running total, give --counts cumulative")
+    return False
+
+
+def _origin(header: str, is_cumulative: bool) -> str:
+    where = f"the column {header}" if header not in ("", "cumulative") else "the table's cells"
+    return f"the running totals in {where}" if is_cumulative else where
+
+
+def _details(weeks: Weeks, frame: pd.DataFrame, vintages: int) -> list[str]:
+    details = []
+    if weeks.is_daily:
+        ending = f" that end on {frame.index[0].day_name()}s" if weeks.is_dated else ""
+        details.append(f"Days were summed to weeks{ending}.")
+    if vintages > 1:
+        details.append(f"There are {vintages:,} vintages.")
+    return details
