@@ -15,6 +15,7 @@ fit:
   knot_days: 7 # the rates are free to turn this often
   start_cases: 20 # earlier days are mostly imports, and say little about beta
   recovery_rate_prior: [0.04, 0.25] # holds 90% of gamma's log-normal prior
+  fatality_ratio: 0.01 # for deaths without cases: the share of the people who would die if infected
   # The next two shape forecasts only, and were chosen on the tuning half of the countries.
   drift: 0.4 # the rates' future random walk, as a share of their past one
   settling_days: 25 # growth or decline fades over this time

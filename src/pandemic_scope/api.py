@@ -15,7 +15,10 @@ from pandemic_scope.core.subjects import subjects
 from pandemic_scope.errors import UserError
 
 if TYPE_CHECKING:  # for editors and type checkers, which cannot follow __getattr__
+    from pandemic_scope.curves.api import *  # noqa: F403
     from pandemic_scope.data.api import *  # noqa: F403
+    from pandemic_scope.equations.api import *  # noqa: F403
+    from pandemic_scope.forecasting.api import *  # noqa: F403
     from pandemic_scope.hospital.api import *  # noqa: F403
     from pandemic_scope.influenza.api import *  # noqa: F403
     from pandemic_scope.outbreak.api import *  # noqa: F403
@@ -24,6 +27,10 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow __getatt
 
 _MODULES = {
     **dict.fromkeys(["Cases", "read_cases"], "data.api"),
+    **dict.fromkeys(["HUB_LEVELS", "ForecastError", "Forecaster", "History"], "forecasting.api"),
+    **dict.fromkeys(
+        ["Climatology", "DampedTrend", "Flat", "SameWeekLastYear", "Trend"], "forecasting.api"
+    ),
     **{name: f"{folder}.api" for folder, subject in subjects().items() for name in subject.api},
 }
 

@@ -1,15 +1,19 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from pandemic_scope import api
 from pandemic_scope.curves.config import CurvesConfig
-from pandemic_scope.curves.fit import fit_sird
+from pandemic_scope.curves.fit import fit_counts
 from pandemic_scope.curves.likelihood import fit_likelihood
+from pandemic_scope.curves.observed import Observed
 from pandemic_scope.curves.simulated import simulate_reports
 from pandemic_scope.curves.squares import ConstantRates
 from pandemic_scope.data.cases import CaseFiles
 from pandemic_scope.forecasting.backtest import QUANTILES
-from support import CASES, study_defaults
+from support import CASES, REPO, study_defaults
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 
@@ -21,8 +25,12 @@ def counts_of(frame):
     return CaseFiles([frame]).select(None)
 
 
+def fit_sird(counts, loss, population, fixed):
+    return fit_counts(counts, SETTINGS, 0, loss, population, fixed)
+
+
 def from_the_equations(days):
-    course = ConstantRates(TRUTH, (100, 0), 1e7, []).course(days)
+    course = ConstantRates(TRUTH, (100, 0, 0), 1e7, []).course(days)
     return counts_of(
         pd.DataFrame(
             {"day": range(days), "total_cases": course["cases"], "total_deaths": course["deaths"]}
@@ -33,7 +41,7 @@ def from_the_equations(days):
 @pytest.mark.parametrize("loss", ["likelihood", "squares"])
 @pytest.mark.parametrize("fixed", [{}, {"alpha": 0.005}, {"beta": 0.25}])
 def test_a_whole_wave_gives_back_all_three_rates(loss, fixed):
-    fit = fit_sird(from_the_equations(100), loss, 1e7, fixed, SETTINGS, 0)
+    fit = fit_sird(from_the_equations(100), loss, 1e7, fixed)
     assert fit.on_all_days.last_rates()["median"][list(TRUTH)].to_dict() == pytest.approx(
         TRUTH, rel=0.03
     )
@@ -42,7 +50,7 @@ def test_a_whole_wave_gives_back_all_three_rates(loss, fixed):
 
 def test_early_growth_with_few_deaths_does_not_identify_gamma():
     reports = simulate_reports(np.full(30, 0.2), 0.001, 0.1, 1e7, np.random.default_rng(0))
-    (warning,) = fit_sird(counts_of(reports), "likelihood", 1e7, {}, SETTINGS, 0).warnings[-1:]
+    (warning,) = fit_sird(counts_of(reports), "likelihood", 1e7, {}).warnings[-1:]
     assert "do not identify" in warning
     assert "gamma" in warning.partition(":")[0]
 
@@ -50,19 +58,19 @@ def test_early_growth_with_few_deaths_does_not_identify_gamma():
 def test_a_change_in_beta_is_followed():
     beta = np.interp(np.arange(80), [35, 42], [0.25, 0.08])
     reports = simulate_reports(beta, 0.005, 0.1, 1e8, np.random.default_rng(1))
-    found = fit_sird(counts_of(reports), "likelihood", 1e8, {"gamma": 0.1}, SETTINGS, 0).on_all_days
+    found = fit_sird(counts_of(reports), "likelihood", 1e8, {"gamma": 0.1}).on_all_days
     assert found.rates["beta"]["median"].iloc[[20, 65]].tolist() == pytest.approx(
         [0.25, 0.08], rel=0.15
     )
 
 
 def test_ninety_percent_intervals_hold_the_truth_about_nine_times_in_ten():
-    template, hits = from_the_equations(60), []
+    hits = []
     for rng in map(np.random.default_rng, range(200)):
         beta = np.full(60, rng.uniform(0.15, 0.2))
         total = simulate_reports(beta, 0.005, 0.1, 1e7, rng).set_axis(["cases", "deaths"], axis=1)
-        counts = type(template)("", None, None, total.diff(), total)
-        rates = fit_likelihood(counts, 1e7, SETTINGS, rng, {"gamma": 0.1}).rates()
+        observed = Observed.of(total, total.diff(), 1e7, SETTINGS)
+        rates = fit_likelihood(observed, rng, {"gamma": 0.1}).rates()
         for name, true in (("alpha", 0.005), ("beta", beta[-1])):
             lower, upper = np.quantile(rates[name][:, -1], [0.05, 0.95])
             hits.append(lower <= true <= upper)
@@ -72,13 +80,11 @@ def test_ninety_percent_intervals_hold_the_truth_about_nine_times_in_ten():
 def test_the_held_out_days_do_not_reach_the_fit_that_they_score():
     reports = simulate_reports(np.full(50, 0.2), 0.005, 0.1, 1e7, np.random.default_rng(2))
     changed = reports.mul([1] * 43 + [3] * 7, axis=0)
-    first, second = (
-        fit_sird(counts_of(r), "likelihood", 1e7, {}, SETTINGS, 0) for r in (reports, changed)
-    )
+    first, second = (fit_sird(counts_of(r), "likelihood", 1e7, {}) for r in (reports, changed))
     pd.testing.assert_frame_equal(
-        first.before_holdout.forecast["cases"], second.before_holdout.forecast["cases"]
+        first.before_holdout.forecast(7)["cases"], second.before_holdout.forecast(7)["cases"]
     )
-    assert second.scores["sird"]["cases"] > 10 * first.scores["sird"]["cases"]
+    assert second.scores.at["sird", "cases"] > 10 * first.scores.at["sird", "cases"]
 
 
 @pytest.mark.parametrize(
@@ -143,3 +149,53 @@ def test_no_forecaster_sees_past_its_origin(pscope, saved, elsewhere):
     assert (np.diff(tables[0]["value"].to_numpy().reshape(-1, len(QUANTILES))) >= 0).all()
     assert results[1]["methods"]["sird"]["mae"] > 10 * results[0]["methods"]["sird"]["mae"]
     assert "revised" in results[0]["warnings"][0]
+
+
+def test_the_api_gives_the_commands_answer_and_writes_nothing(pscope, elsewhere):
+    fit = api.fit_sird(pd.read_csv(CASES), region="Simland-A", overrides=["fit.draws=200"])
+    longer = fit.forecast(30).loc["deaths"]
+    assert not list(elsewhere.iterdir())
+    found = pscope.json("fit", CASES, "--region", "Simland-A", "fit.draws=200")
+    assert [fit.alpha, fit.beta, fit.gamma] == [found[name] for name in TRUTH]
+    saved = pd.read_csv(elsewhere / "reports/fit/forecast.csv").query("quantity == 'deaths'")
+    assert saved["median"].tolist() == pytest.approx(longer["median"].tolist()[:14])
+    with pytest.raises(api.UserError, match="1 to 3650 whole days"):
+        fit.forecast(0)
+
+
+def test_the_manuals_own_forecaster_is_backtested(elsewhere):
+    (elsewhere / "examples").symlink_to(CASES.parent)
+    (code,) = re.findall(r"```python\n(.*?)```", (REPO / "docs/backtesting.md").read_text(), re.S)
+    names = {}
+    exec(code, names)
+    result = names["result"]
+    summary = result.summary.loc["cases"]
+    assert list(summary.index) == ["persistence", "last_fortnight", "trend", "DampedTrend"]
+    assert summary["failures"].sum() == 0
+    total = api.read_cases(CASES, "Simland-A").total["cases"]
+    mine = result.scores.query("method == 'last_fortnight' and series == 'cases' and horizon == 14")
+    assert mine["median"].tolist() == pytest.approx(total.diff(14)[mine["origin"]].tolist())
+
+    rows = pd.read_csv(result.save(elsewhere / "out")[0].with_name("forecasts.csv"))
+    assert rows.iloc[0].tolist()[:-1] == [
+        "pscope-persistence",
+        f"{mine['origin'].iloc[0]:%Y-%m-%d}",
+        "inc cases since reference date",
+        7,
+        "Simland-A",
+        f"{mine['origin'].iloc[0] + pd.Timedelta(days=7):%Y-%m-%d}",
+        "quantile",
+        0.01,
+    ]
+
+
+def test_a_forecaster_that_fails_is_counted_and_not_exported():
+    def broken(history, horizons, rng):
+        raise api.ForecastError("no fit")
+
+    result = api.backtest(CASES, [broken], region="Simland-A", overrides=["backtest.origins=1"])
+    assert result.summary.at[("cases", "broken"), "failures"] == 2
+    assert set(result.report().files["forecasts.csv"]["model_id"]) == {"pscope-persistence"}
+    for wrong, message in ((["arimma"], "Did you mean 'arima'"), ({"ensemble": broken}, "taken")):
+        with pytest.raises(api.UserError, match=message):
+            api.backtest(CASES, wrong, region="Simland-A")

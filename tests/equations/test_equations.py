@@ -1,7 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.integrate import solve_ivp
 
+from pandemic_scope import api
 from pandemic_scope.equations.config import DiscoveryConfig
 from pandemic_scope.equations.equations import Equations, Run
 from pandemic_scope.equations.library import Library
@@ -111,3 +113,44 @@ def test_one_regions_curve_stands_beside_the_logistic(pscope):
     found = pscope.json("discover", CASES, "--region", "Simland-B", "--no-track")
     assert found["equations"][0].startswith("x[k+1] =")
     assert set(found["test_rmse"]) == {"sindy", "logistic", "persistence"}
+
+
+def spiral(_, state):
+    return [-0.4 * state[0] + state[1], -state[0] - 0.4 * state[1]]
+
+
+def predators(_, state):
+    x, y = state
+    return [x - 0.5 * x * y, 0.3 * x * y - 0.8 * y]
+
+
+def noisy(slopes, start, time, noise, seed=0):
+    states = solve_ivp(slopes, (0, time[-1]), start, t_eval=time, rtol=1e-9).y.T
+    states += np.random.default_rng(seed).normal(0, noise, states.shape)
+    return pd.DataFrame(states, pd.Index(time, name="t"), ["p", "q"])
+
+
+SPIRAL = {"p": {"p": -0.4, "q": 1}, "q": {"p": -1, "q": -0.4}}
+
+
+def test_a_file_of_noisy_states_gives_the_right_equations_and_says_how(pscope, saved):
+    table = noisy(spiral, [1.5, 0], np.arange(1000) / 100, 0.015)
+    found = pscope.json("discover", saved(table.to_csv()), "--no-track")
+    assert found["terms"] == {x: pytest.approx(terms, rel=0.05) for x, terms in SPIRAL.items()}
+    (warning,) = found["warnings"]
+    assert "weak form" in warning
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_noisy_states_at_uneven_times_give_the_right_nonlinear_equations(seed):
+    time = np.sort(np.random.default_rng(seed).uniform(0, 30, 900))
+    found = api.discover(noisy(predators, [4, 1], time, 0.05, seed))
+    terms = found.terms.set_index(["state", "term"])["coefficient"].to_dict()
+    truth = {("p", "p"): 1, ("p", "p q"): -0.5, ("q", "q"): -0.8, ("q", "p q"): 0.3}
+    assert terms == pytest.approx(truth, rel=0.05)
+
+
+def test_noise_that_drowns_the_states_gets_a_warning_and_clean_states_get_none():
+    time = np.arange(100) / 10
+    assert "too noisy" in " ".join(api.discover(noisy(spiral, [1.5, 0], time, 1.5)).warnings)
+    assert api.discover(noisy(spiral, [1.5, 0], time, 0)).warnings == []

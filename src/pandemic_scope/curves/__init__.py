@@ -2,4 +2,6 @@
 
 from pandemic_scope.core.subjects import Subject
 
-SUBJECT = Subject(study="curves", order=30)
+SUBJECT = Subject(
+    api=["BacktestResult", "SirdFit", "backtest", "fit_sird"], study="curves", order=30
+)

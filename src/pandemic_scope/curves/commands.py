@@ -1,16 +1,18 @@
 """``pscope fit`` and ``pscope backtest``."""
 
 import argparse
-import math
+from functools import partial
 from typing import Any
 
 from pandemic_scope.core.command import Result, add_command
-from pandemic_scope.data.flags import files_of, hints_of, words
+from pandemic_scope.data.flags import files_of, options_of, words
 from pandemic_scope.data.hints import named_values
 from pandemic_scope.errors import UserError
 from pandemic_scope.studies.command import add_study_flags, run_job
 
-CASE_FILES = "cases and deaths by day: a plain table, a publisher's export, or JHU's two files"
+CASE_FILES = (
+    "cases, deaths or both: a plain table, a line list, a publisher's export, or JHU's two files"
+)
 
 
 def add_commands(commands: Any) -> None:
@@ -30,7 +32,7 @@ def add_commands(commands: Any) -> None:
         "--loss",
         choices=["likelihood", "squares"],
         default="likelihood",
-        help="squares is the 2020 recipe",
+        help="squares fits constant rates to running totals",
     )
     add(
         "--fix", action="append", default=[], metavar="RATE=VALUE", help="hold alpha, beta or gamma"
@@ -54,51 +56,45 @@ def add_commands(commands: Any) -> None:
 
 
 def _fixed_rates(items: list[str]) -> dict[str, float]:
-    fixed = {}
-    for name, text in named_values(
-        "--fix", [word for item in items for word in words(item)]
-    ).items():
-        try:
-            fixed[name] = float(text)
-        except ValueError:
-            fixed[name] = math.nan
-        if name not in ("alpha", "beta", "gamma") or not 0 <= fixed[name] <= (
-            5 if name == "beta" else 1
-        ):
-            raise UserError(
-                f"--fix {name}={text}: give alpha or gamma from 0 to 1, or beta from 0 to 5"
-            )
-    return fixed
+    given = named_values("--fix", [word for item in items for word in words(item)])
+    try:
+        return {name: float(text) for name, text in given.items()}
+    except ValueError:
+        raise UserError(f"--fix {','.join(items)}: a rate is a number, as in gamma=0.1") from None
 
 
 def fit(arguments: argparse.Namespace) -> Result:
-    files, hints, fixed = files_of(arguments), hints_of(arguments), _fixed_rates(arguments.fix)
-
-    from pandemic_scope.curves import study as curves
+    from pandemic_scope.curves import api
     from pandemic_scope.curves.config import CurvesConfig
-    from pandemic_scope.data.cases import CaseFiles
 
-    counts = CaseFiles(files, hints).select(arguments.region).until_flag(arguments.until)
-    return run_job(
-        arguments,
-        "fit",
-        CurvesConfig,
+    files = files_of(arguments)
+    call = partial(
+        api.fit_sird,
         files,
-        lambda config: curves.fit(counts, config, arguments.loss, arguments.population, fixed),
+        arguments.region,
+        arguments.population,
+        until=arguments.until,
+        loss=arguments.loss,
+        fixed=_fixed_rates(arguments.fix),
+        overrides=arguments.overrides,
+        **options_of(arguments),
     )
+    return run_job(arguments, "fit", CurvesConfig, files, lambda _: call().report())
 
 
 def backtest(arguments: argparse.Namespace) -> Result:
-    files, hints = files_of(arguments), hints_of(arguments)
-
-    from pandemic_scope.curves import study as curves
+    from pandemic_scope.curves import api
     from pandemic_scope.curves.config import CurvesConfig
 
-    choices = (arguments.region, arguments.first, arguments.until, arguments.population)
-    return run_job(
-        arguments,
-        "backtest",
-        CurvesConfig,
+    files = files_of(arguments)
+    call = partial(
+        api.backtest,
         files,
-        lambda config: curves.backtest(files, hints, config, *choices),
+        region=arguments.region,
+        population=arguments.population,
+        first_origin=arguments.first,
+        until=arguments.until,
+        overrides=arguments.overrides,
+        **options_of(arguments),
     )
+    return run_job(arguments, "backtest", CurvesConfig, files, lambda _: call().report())

@@ -1,4 +1,4 @@
-"""Fit, score on the held-out days, refit on all of them, and project."""
+"""Fit, score on the held-out days, and refit on all of them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,73 +7,132 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from pandemic_scope.core.arrays import Floats
-from pandemic_scope.curves.ahead import carry_on
-from pandemic_scope.curves.forecasters import history_of
-from pandemic_scope.curves.likelihood import MIN_DAYS, fit_likelihood
-from pandemic_scope.curves.settings import FitSettings, Loss
-from pandemic_scope.curves.squares import RATES, fit_squares
+from pandemic_scope.core.reports.findings import Findings
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.curves.estimates import Estimate, by_likelihood, by_squares
+from pandemic_scope.curves.likelihood import MIN_DAYS, MIN_INTERVALS
+from pandemic_scope.curves.observed import SERIES, Observed
+from pandemic_scope.curves.settings import MAX_DAYS, FitSettings, Loss
 from pandemic_scope.data.cases import WORLD
 from pandemic_scope.data.counts import Counts
-from pandemic_scope.data.days import after, every_day
+from pandemic_scope.data.days import in_words
 from pandemic_scope.errors import UserError
-from pandemic_scope.forecasting.baselines import Flat
+from pandemic_scope.forecasting.baselines import flat_total
 from pandemic_scope.forecasting.history import WEEK
-from pandemic_scope.forecasting.quantiles import band, msle
+from pandemic_scope.forecasting.quantiles import msle
 
-MASS = 0.9
-SERIES = ("cases", "deaths")
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """One fit. Frames are indexed by day, and least squares gives bands of no width."""
-
-    rates: dict[str, pd.DataFrame]
-    fitted: pd.DataFrame  # expected daily cases and deaths
-    forecast: dict[str, pd.DataFrame]  # running totals, for the coming days
-    projection: dict[str, pd.DataFrame]  # the totals and the infected, at constant rates
-    outcomes: pd.DataFrame  # of the projection
-    unidentified: list[str]
-
-    def last_rates(self) -> pd.DataFrame:
-        return pd.DataFrame({name: frame.iloc[-1] for name, frame in self.rates.items()}).T
+_LARGEST_RATES = {"alpha": 1, "beta": 5, "gamma": 1}
 
 
-@dataclass(frozen=True)
-class SirdFit:
+@dataclass(frozen=True, repr=False)
+class SirdFit(Findings):
+    """The daily rates of death (alpha), infection (beta) and recovery (gamma), and a forecast.
+
+    Each rate is the median on the last day. Least squares gives those fitted before the holdout.
+    """
+
     counts: Counts
     loss: Loss
     population: float
+    fixed: Mapping[str, float]
     before_holdout: Estimate
     on_all_days: Estimate
-    scores: dict[str, dict[str, float]]  # the holdout's MSLE, by method and series
+    scores: pd.DataFrame  # the holdout's mean squared log error, by method and series
     warnings: list[str]
 
+    @property
+    def rates(self) -> pd.DataFrame:
+        """A row for each rate, with its 90% interval. Alpha needs both cases and deaths."""
+        estimate = self.before_holdout if self.loss == "squares" else self.on_all_days
+        return estimate.last_rates().rename_axis("rate")
 
-def fit_sird(
+    @property
+    def alpha(self) -> float:
+        return float(self.rates["median"]["alpha"])
+
+    @property
+    def beta(self) -> float:
+        return float(self.rates["median"]["beta"])
+
+    @property
+    def gamma(self) -> float:
+        return float(self.rates["median"]["gamma"])
+
+    @property
+    def reproduction_number(self) -> float:
+        return float(self.rates["median"]["reproduction_number"])
+
+    def forecast(self, days: int | None = None) -> pd.DataFrame:
+        """The running totals and the infected, by quantity and day, with 90% intervals.
+
+        By default it runs for two weeks, or for two reports if they come further apart.
+        """
+        if days is None:
+            observed = self.on_all_days.observed
+            days = max(observed.settings.holdout_days, 2 * WEEK, 2 * observed.step)
+        if not isinstance(days, int | np.integer) or not 1 <= days <= MAX_DAYS:
+            raise UserError(f"a forecast runs for 1 to {MAX_DAYS} whole days, not {days!r}")
+        return pd.concat(self.on_all_days.forecast(days), names=["quantity"])
+
+    def report(self) -> Report:
+        from pandemic_scope.curves.reports.fit import fit_report
+
+        return fit_report(self)
+
+
+def fit_counts(
     counts: Counts,
-    loss: Loss,
-    population: float | None,
-    fixed: Mapping[str, float],
     settings: FitSettings,
     seed: int,
+    loss: Loss = "likelihood",
+    population: float | None = None,
+    fixed: Mapping[str, float] | None = None,
 ) -> SirdFit:
-    counts, held = counts.from_first_case(), settings.holdout_days
+    counts, fixed = counts.from_first_case(), dict(fixed or {})
     warnings = counts.warnings()
-    if (known := int(counts.new["cases"].notna().sum())) <= held + MIN_DAYS:
-        raise UserError(
-            f"a fit needs counts for more than {held + MIN_DAYS} days in a row from the first "
-            f"case, {held} of them to hold out, and there are {known}"
-        )
-    largest = float(counts.total[list(SERIES)].sum(axis=1).max())
-    if population is None and loss == "squares" and counts.region != WORLD:
-        population = largest
+    population = _population(counts, loss, population, warnings)
+    observed = Observed.of(counts.total, counts.new, population, settings)
+    _check_choices(loss, fixed, observed)
+    rows = _rows_before_holdout(observed)
+    earlier = Observed.of(counts.total[:rows], counts.new[:rows], population, settings)
+    estimate = by_squares if loss == "squares" else by_likelihood
+    with threadpool_limits(1):  # the matrices are too small to share out
+        before, final = estimate(earlier, fixed, seed), estimate(observed, fixed, seed)
+
+    held = counts.total.iloc[rows:]
+    forecast, scores = before.forecast(len(held)), {}
+    for series in before.fitted:
+        persistence = flat_total(counts.total[series].iloc[:rows], np.arange(1, len(held) + 1))
+        scores[series] = {
+            "sird": msle(held[series], forecast[series]["median"]),
+            "persistence": msle(held[series], persistence),
+        }
+    table = pd.DataFrame(scores).reindex(columns=SERIES).rename_axis("method")
+    warnings += _assumptions(final)
+    return SirdFit(counts, loss, population, fixed, before, final, table, warnings)
+
+
+def _check_choices(loss: str, fixed: Mapping[str, float], observed: Observed) -> None:
+    if loss not in ("likelihood", "squares"):
+        raise UserError(f"the loss is 'likelihood' or 'squares', not {loss!r}")
+    for name, value in fixed.items():
+        if not 0 <= value <= _LARGEST_RATES.get(name, -1):
+            raise UserError(
+                f"--fix {name}={value:g}: give alpha or gamma from 0 to 1, or beta from 0 to 5"
+            )
+    if "alpha" in fixed and not observed.has_both:
+        raise UserError("--fix alpha needs both cases and deaths, and these counts have only one")
+
+
+def _population(counts: Counts, loss: Loss, given: float | None, warnings: list[str]) -> float:
+    largest = float(counts.total.filter(SERIES).sum(axis=1).max())
+    if given is None and loss == "squares" and counts.region != WORLD and "cases" in counts.total:
         warnings.append(
-            f"as in the recipe, N is the largest count of cases plus deaths, {largest:,.0f}. That "
+            f"least squares takes N as the most cases plus deaths, {largest:,.0f}. That "
             "reads the held-out days, so it flatters their score: give --population to avoid it"
         )
-    population = counts.population if population is None else population
+        return largest
+    population = counts.population if given is None else given
     if population is None:
         raise UserError(
             f"the population of {counts.region or 'this region'} is not known: give --population"
@@ -82,109 +141,52 @@ def fit_sird(
         raise UserError(
             f"a population of {population:,.0f} does not suit {largest:,.0f} cases and deaths"
         )
+    return population
 
-    earlier = counts.until(after(counts.days[-1], -held))
-    estimate = _by_squares if loss == "squares" else _by_likelihood
-    with threadpool_limits(1):  # the matrices are too small to share out
-        before, final = (
-            estimate(part, population, fixed, settings, seed) for part in (earlier, counts)
+
+def _rows_before_holdout(observed: Observed) -> int:
+    """The holdout starts after a report, and so may be longer than the configured one."""
+    held = observed.settings.holdout_days
+    rows = len(observed.total) - held
+    if observed.step == 1:
+        if (known := int(observed.new["cases"].notna().sum())) <= held + MIN_DAYS:
+            raise UserError(
+                f"a fit needs counts for more than {held + MIN_DAYS} days from the first case,"
+                f" {held} of them to hold out, and there are {known}"
+            )
+        return rows
+    reports = observed.report_rows("cases")
+    earlier = reports[reports < rows]
+    if len(earlier) <= MIN_INTERVALS or earlier[-1] < MIN_DAYS:
+        raise UserError(
+            f"a fit needs {MIN_INTERVALS + 1} reports over more than {MIN_DAYS} days, from the"
+            f" first case until the last {held} days, which are held out. There are {len(earlier)}"
         )
-    scores: dict[str, dict[str, float]] = {"sird": {}, "persistence": {}}
-    for series in SERIES:
-        true = counts.total[series].iloc[-held:]
-        last = earlier.total[series].ffill().iloc[-1]
-        daily = Flat(WEEK).points(history_of(earlier, [series]), 1).to_numpy()[-1, 0]
-        scores["sird"][series] = msle(true, before.forecast[series]["median"].iloc[:held])
-        scores["persistence"][series] = msle(true, last + daily * np.arange(1, held + 1))
-    if final.unidentified:
+    return int(earlier[-1]) + 1
+
+
+def _assumptions(estimate: Estimate) -> list[str]:
+    """A warning for each thing that the counts leave open."""
+    observed, warnings = estimate.observed, []
+    series = observed.names["cases"]
+    if series == "deaths":
         warnings.append(
-            f"these counts do not identify {' or '.join(final.unidentified)}: other values fit "
+            "there are deaths but no cases, so beta and the reproduction number are those of some"
+            " weeks ago, when these people were infected. The epidemic is taken to be able to kill"
+            f" {observed.population:,.0f} people at most (fit.fatality_ratio)"
+        )
+    elif not observed.has_both:
+        warnings.append("there are no deaths, so alpha is not fitted, and gamma includes it")
+    if start := observed.midway_start:
+        day = in_words(observed.total.index[start.row])
+        warnings.append(
+            f"the counts seem to start mid-epidemic, on {day}. The number infected then was"
+            f" inferred from the {series} that follow, about {start.daily:,.0f} a day, and not from"
+            " the first count"
+        )
+    if estimate.unidentified:
+        warnings.append(
+            f"these counts do not identify {' or '.join(estimate.unidentified)}: other values fit "
             "about as well. If you know a rate, set it with --fix, as in --fix gamma=0.1"
         )
-    return SirdFit(counts, loss, population, before, final, scores, warnings)
-
-
-def _bands(draws: Mapping[str, Floats], days: pd.Index) -> dict[str, pd.DataFrame]:
-    return {name: pd.DataFrame(band(values, MASS), days) for name, values in draws.items()}
-
-
-def _coming(counts: Counts, days: int) -> pd.Index:
-    return every_day(after(counts.days[-1], 1), after(counts.days[-1], days))
-
-
-def _forecast_days(settings: FitSettings) -> int:
-    return max(settings.holdout_days, 2 * WEEK)
-
-
-def _outcomes(
-    projected: Mapping[str, Floats], past_infected: Floats, counts: Counts
-) -> pd.DataFrame:
-    infected = np.hstack(
-        [np.tile(past_infected, (len(projected["infected"]), 1)), projected["infected"]]
-    )
-    cases, deaths = projected["cases"][:, -1], projected["deaths"][:, -1]
-    draws = {
-        "total_cases": cases,
-        "total_deaths": deaths,
-        "death_share": deaths / np.maximum(cases + deaths, 1),
-        "peak_infected": infected.max(axis=1),
-        "peak_date": infected.argmax(axis=1),
-    }
-    outcomes = pd.DataFrame({name: band(values, MASS) for name, values in draws.items()}).T.astype(
-        object
-    )
-    outcomes.loc["peak_date"] = [
-        after(counts.days[0], round(day)) for day in outcomes.loc["peak_date"]
-    ]
-    return outcomes
-
-
-def _by_likelihood(
-    counts: Counts, population: float, fixed: Mapping[str, float], settings: FitSettings, seed: int
-) -> Estimate:
-    rng = np.random.default_rng(seed)
-    posterior = fit_likelihood(counts, population, settings, rng, fixed)
-    days, dawn = counts.days[-len(posterior.susceptible) :], posterior.infected[:, :-1]
-    deaths = (posterior.deaths.per_infected * dawn).mean(axis=0)
-    infections = (posterior.infections.per_infected * dawn).mean(axis=0) * posterior.susceptible
-    forecast = carry_on(posterior, _forecast_days(settings), settings, rng)
-    projected = carry_on(posterior, settings.projection_days, settings, None)
-    rates = _bands(posterior.rates(), days)
-    loose = [
-        name
-        for name in RATES[:2]
-        if rates[name]["upper"].iloc[-1] > 3 * rates[name]["lower"].iloc[-1]
-    ]
-    if "gamma" not in fixed and posterior.is_gamma_loose(settings):
-        loose.append("gamma")
-    return Estimate(
-        rates,
-        pd.DataFrame({"cases": infections - deaths, "deaths": deaths}, days),
-        _bands(forecast, _coming(counts, _forecast_days(settings))),
-        _bands(projected, _coming(counts, settings.projection_days)),
-        _outcomes(projected, posterior.past_infected, counts),
-        loose,
-    )
-
-
-def _by_squares(
-    counts: Counts, population: float, fixed: Mapping[str, float], settings: FitSettings, seed: int
-) -> Estimate:
-    fit, n = fit_squares(counts.total, population, fixed), len(counts.days)
-    ahead = max(settings.projection_days, _forecast_days(settings))
-    course = fit.course(n + ahead)
-    susceptible = 1 - (course["cases"] + course["deaths"])[:n] / population
-    rates = {name: np.full((1, n), value) for name, value in fit.rates.items()}
-    rates["reproduction_number"] = (
-        rates["beta"] * susceptible / np.maximum(rates["alpha"] + rates["gamma"], 1e-9)
-    )
-    projected = {name: values[None, n:] for name, values in course.items()}
-    bands = _bands(projected, _coming(counts, ahead))
-    return Estimate(
-        _bands(rates, counts.days),
-        pd.DataFrame({series: course[series][:n] for series in SERIES}, counts.days).diff(),
-        {name: frame.iloc[: _forecast_days(settings)] for name, frame in bands.items()},
-        bands,
-        _outcomes(projected, course["infected"][:n], counts),
-        fit.unidentified,
-    )
+    return warnings

@@ -1,5 +1,6 @@
 """The models that ``pscope backtest`` holds against the baselines. Each takes one region."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,17 +10,36 @@ import pandas as pd
 import scipy
 
 from pandemic_scope.core.arrays import Floats
-from pandemic_scope.curves.ahead import carry_on
+from pandemic_scope.curves.forecast import forecast_paths
 from pandemic_scope.curves.likelihood import fit_likelihood
-from pandemic_scope.curves.settings import FitSettings
+from pandemic_scope.curves.observed import SERIES, Observed
+from pandemic_scope.curves.settings import BacktestSettings, FitSettings
 from pandemic_scope.curves.squares import fit_squares
 from pandemic_scope.data.counts import Counts
-from pandemic_scope.forecasting.forecaster import ForecastError
-from pandemic_scope.forecasting.history import History
+from pandemic_scope.forecasting.baselines import DampedTrend, Flat, TunedTrend
+from pandemic_scope.forecasting.forecaster import Forecaster, ForecastError
+from pandemic_scope.forecasting.history import WEEK, History, report_step
 from pandemic_scope.forecasting.logistic import fit_logistic
 from pandemic_scope.forecasting.quantiles import HUB_LEVELS
 
+BASELINE = "persistence"
 _PATHS = 2000
+_ARIMA_REPORTS = 20
+
+
+def named_forecasters(settings: BacktestSettings, fit: FitSettings) -> dict[str, Forecaster]:
+    from pandemic_scope.equations.api import Sindy
+
+    window = settings.window_days
+    return {
+        BASELINE: Flat(WEEK, scale="sqrt", past_errors=4 * WEEK),
+        "logistic": Logistic(window),
+        "trend": CaseTrend(TunedTrend(**settings.trend.model_dump())),
+        "arima": Arima(settings.arima_order, window),
+        "sird": Sird(fit.model_copy(update={"window_days": window})),
+        "sird_squares": SirdSquares(fit),
+        "sindy": Sindy(**settings.sindy.model_dump(), window=window),
+    }
 
 
 def history_of(counts: Counts, targets: Sequence[str]) -> History:
@@ -33,22 +53,41 @@ def history_of(counts: Counts, targets: Sequence[str]) -> History:
     )
 
 
-def _counts_of(history: History) -> tuple[Counts, float]:
+def _observed(history: History, settings: FitSettings, from_first_case: bool = False) -> Observed:
     (region,) = history.places
     columns = pd.DataFrame({name: frame[region] for name, frame in history.series.items()})
-    total = columns.filter(["cases", "deaths"])
+    if from_first_case:
+        columns = columns[(columns.filter(SERIES).iloc[:, 0] > 0).cummax()]
+    total = columns.filter(SERIES)
     population = history.populations.get(region, 0)
     if population <= total.sum(axis=1).max():
         raise ForecastError("no population")
-    if "deaths" not in total:
-        raise ForecastError("no deaths")
     new = columns["new_" + total.columns].set_axis(total.columns, axis=1)
-    return Counts(region, None, population, new, total), population
+    return Observed.of(total, new, population, settings)
+
+
+def _step(history: History) -> int:
+    return report_step(history.series[history.target].iloc[:, 0])
 
 
 def _quantiles(added: Floats, horizons: Sequence[int]) -> Floats:
     """From paths of the count added by each day."""
     return np.quantile(added[:, np.array(horizons) - 1], HUB_LEVELS, axis=0).T[None]
+
+
+@dataclass(frozen=True)
+class CaseTrend:
+    """The tuned trend needs each week's count. Other reports get a trend from one to the next."""
+
+    tuned: TunedTrend
+
+    def __call__(
+        self, history: History, horizons: Sequence[int], rng: np.random.Generator
+    ) -> Floats:
+        step = _step(history)
+        if step <= WEEK:
+            return self.tuned(history, horizons, rng)
+        return DampedTrend(step, step, damping=1 - 1 / step)(history, horizons, rng)
 
 
 @dataclass(frozen=True)
@@ -63,7 +102,10 @@ class Logistic:
 
 @dataclass(frozen=True)
 class Arima:
-    """On the square root of the daily counts, which evens out their variance."""
+    """On the square root of the daily counts, which evens out their variance.
+
+    Where reports are not daily, it is ARIMA(1,1,0) on the daily mean of each report's span.
+    """
 
     order: tuple[int, int, int]
     window: int
@@ -73,21 +115,24 @@ class Arima:
     ) -> Floats:
         from statsmodels.tsa.arima.model import ARIMA
 
-        daily = history.values.to_numpy()[-self.window :, 0]
-        roots = np.sqrt(daily)
-        days = max(horizons)
-        if not np.ptp(roots):
-            return np.outer(horizons, np.full(len(HUB_LEVELS), daily[-1]))[None]
+        step = _step(history)
+        daily = history.values.to_numpy()[-max(self.window, _ARIMA_REPORTS * step) :, 0]
+        means = daily[len(daily) % step :].reshape(-1, step).mean(axis=1)
+        roots = np.sqrt(means)
+        steps = math.ceil(max(horizons) / step)
         try:
+            if not np.ptp(roots):
+                return np.outer(horizons, np.full(len(HUB_LEVELS), means[-1]))[None]
             with warnings.catch_warnings(action="ignore"):
-                fit = ARIMA(roots, order=self.order, concentrate_scale=True).fit(cov_type="none")
-                mean = fit.forecast(days)
-                response = fit.impulse_responses(days)[:days]
+                order = self.order if step == 1 else (1, 1, 0)
+                fit = ARIMA(roots, order=order, concentrate_scale=True).fit(cov_type="none")
+                mean = fit.forecast(steps)
+                response = fit.impulse_responses(steps)[:steps]
         except (ValueError, IndexError, np.linalg.LinAlgError) as error:
             raise ForecastError("no fit") from error
-        shocks = rng.standard_normal((_PATHS, days)) * np.sqrt(fit.scale)
+        shocks = rng.standard_normal((_PATHS, steps)) * np.sqrt(fit.scale)
         paths = np.maximum(mean + shocks @ np.triu(scipy.linalg.toeplitz(response)), 0) ** 2
-        return _quantiles(paths.cumsum(axis=1), horizons)
+        return _quantiles(paths.repeat(step, axis=1).cumsum(axis=1), horizons)
 
 
 @dataclass(frozen=True)
@@ -97,21 +142,27 @@ class Sird:
     def __call__(
         self, history: History, horizons: Sequence[int], rng: np.random.Generator
     ) -> dict[str, Floats]:
-        posterior = fit_likelihood(*_counts_of(history), self.settings, rng)
+        observed = _observed(history, self.settings)
+        posterior = fit_likelihood(observed, rng)
+        last = observed.named(observed.filled.iloc[-1].to_dict())
         quantiles = {}
         for series in history.targets:
-            paths = carry_on(posterior, max(horizons), self.settings, rng)[series]
-            quantiles[series] = _quantiles(paths - posterior.last[series], horizons)
+            paths = observed.named(forecast_paths(posterior, max(horizons), rng))
+            quantiles[series] = _quantiles(paths[series] - last[series], horizons)
         return quantiles
 
 
-def sird_squares(history: History, horizons: Sequence[int], rng: object) -> dict[str, Floats]:
+@dataclass(frozen=True)
+class SirdSquares:
     """The least-squares curve's own rise after the origin, which spares it its offset there."""
-    counts, population = _counts_of(history)
-    total = counts.from_first_case().total
-    course = fit_squares(total, population, {}).course(len(total) + max(horizons))
-    origin = len(total) - 1
-    return {
-        series: course[series][None, origin + np.array(horizons)] - course[series][origin]
-        for series in history.targets
-    }
+
+    settings: FitSettings
+
+    def __call__(self, history: History, horizons: Sequence[int], rng: object) -> dict[str, Floats]:
+        observed = _observed(history, self.settings, from_first_case=True)
+        origin = len(observed.total) - 1
+        course = observed.named(fit_squares(observed, {}).course(origin + 1 + max(horizons)))
+        return {
+            series: course[series][None, origin + np.array(horizons)] - course[series][origin]
+            for series in history.targets
+        }

@@ -1,27 +1,30 @@
-"""SIRD with drifting rates, by a count likelihood on each day's new cases and deaths.
+"""SIRD with drifting rates, by a count likelihood on the new cases and deaths.
 
 Given the recovery rate gamma, the reports so far say how many are infected: confirmed cases less
 the recovered. Each day's infections and deaths are then counts whose means are proportional to
 that number, which makes two regressions. Their marginal likelihoods, on a grid, give gamma's
 posterior.
+
+Reports that are not daily are fitted as sums over the days since the report before.
 """
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cache
 
 import numpy as np
 from scipy.special import exprel
 
-from pandemic_scope.core.arrays import Floats
+from pandemic_scope.core.arrays import Floats, Ints
 from pandemic_scope.curves.changing_rate import ChangingRate, fit_changing_rate
+from pandemic_scope.curves.observed import SERIES, Observed
 from pandemic_scope.curves.settings import FitSettings
-from pandemic_scope.data.counts import Counts
 from pandemic_scope.forecasting.history import WEEK
 
 MIN_DAYS = 7
+MIN_INTERVALS = 3
 _GRID = 9
 _REACH = 2.8  # prior standard deviations
 _AT_THE_EDGE = 0.05
@@ -49,8 +52,7 @@ class Posterior:
     deaths: Flow
     susceptible: Floats  # as a share, at the start of each day
     past_infected: Floats  # on every day of the counts, fitted or not, at the median gamma
-    last: dict[str, float]  # the running totals
-    population: float
+    observed: Observed
 
     def growth(self) -> Floats:
         """The daily growth rate of the infected."""
@@ -64,11 +66,13 @@ class Posterior:
         alpha, beta = (flow.per_infected / compounding for flow in (self.deaths, self.infections))
         gamma = np.broadcast_to(self.gamma[:, None], beta.shape)
         reproduction = beta * self.susceptible / (alpha + gamma)
+        if not self.observed.has_both:
+            alpha = np.full_like(alpha, np.nan)
         return {"alpha": alpha, "beta": beta, "gamma": gamma, "reproduction_number": reproduction}
 
-    def is_gamma_loose(self, settings: FitSettings) -> bool:
-        """Whether the counts fail to halve the spread of gamma's prior."""
-        return bool(np.log(self.gamma).std() >= _gamma_prior(settings)[1] / 2)
+    def identifies_gamma(self) -> bool:
+        """Whether the counts halve the spread of gamma's prior."""
+        return bool(np.log(self.gamma).std() < _gamma_prior(self.observed.settings)[1] / 2)
 
     def holding(self, fixed: Mapping[str, float]) -> "Posterior":
         """The same with alpha or beta set. Each one's compounding depends on the other."""
@@ -78,7 +82,9 @@ class Posterior:
             compounding = exprel(held.growth())
             for flow, value in flows.items():
                 constant = replace(
-                    getattr(held, flow), per_infected=value * compounding, daily_sd=0 * self.gamma
+                    getattr(held, flow),
+                    per_infected=value * compounding,
+                    daily_sd=np.zeros_like(self.gamma),
                 )
                 held = replace(held, **{flow: constant})
         return held
@@ -90,10 +96,12 @@ def _gamma_prior(settings: FitSettings) -> tuple[float, float]:
     return (low + high) / 2, (high - low) / (2 * _Z95)
 
 
-def _infected(confirmed: Floats, gamma: float) -> Floats:
-    """Confirmed cases less the recovered, with none recovered on the first day."""
-    arrivals = np.diff(confirmed, prepend=0.0)
+def _infected(observed: Observed, gamma: float) -> Floats:
+    """Confirmed cases less the recovered. None has recovered at the start of an outbreak."""
+    arrivals = observed.arrivals.copy()
     arrivals[1:] *= exprel(-gamma)
+    if start := observed.midway_start:
+        arrivals[start.row] = min(start.infected(gamma), observed.population)
     stay = math.exp(-gamma)
     return np.maximum(
         list(itertools.accumulate(arrivals.tolist(), lambda old, new: stay * old + new)), 0
@@ -109,69 +117,96 @@ def _compounding(infected: Floats) -> Floats:
     return exprel(growth.clip(-0.5, 0.5))
 
 
-def fit_likelihood(
-    counts: Counts,
-    population: float,
-    settings: FitSettings,
-    rng: np.random.Generator,
-    fixed: Mapping[str, float] | None = None,
-) -> Posterior:
-    """Fit from the day after ``start_cases`` is reached, within the last ``window_days``."""
-    fixed = fixed or {}
-    total = counts.total[["cases", "deaths"]].interpolate().fillna(0)
-    confirmed, new = total["cases"].to_numpy(), counts.new[["cases", "deaths"]].to_numpy()
+def _first_fitted_day(observed: Observed) -> int:
+    """The day after ``start_cases`` is reached, within the last ``window_days``."""
+    settings, confirmed = observed.settings, observed.filled["cases"].to_numpy()
     days = len(confirmed)
     first = int(np.argmax(confirmed >= min(settings.start_cases, confirmed.max()))) + 1
     first = max(min(first, days - MIN_DAYS), days - (settings.window_days or days), 1)
-    susceptible = np.maximum(1 - total.sum(axis=1).to_numpy() / population, 1e-9)
-    susceptible = susceptible[first - 1 : -1]
-    # A downward revision takes away cases of long ago, and not people who are infected today.
-    is_revision = np.diff(total.sum(axis=1), prepend=0) < 0
-    confirmed = np.where(is_revision, 0, np.diff(confirmed, prepend=0.0)).cumsum()
+    if observed.step == 1:
+        return first
+    reports = observed.report_rows("cases")
+    opening = min(int(reports.searchsorted(first - 1)), len(reports) - 1 - 2 * MIN_INTERVALS)
+    return int(reports[max(opening, 0)]) + 1
 
-    observed = {"beta": new[first:].sum(axis=1), "alpha": new[first:, 1]}
+
+def _counted(observed: Observed, rate: str, first: int) -> tuple[Floats, Ints | None]:
+    """A rate's counts from the first fitted day on and, unless daily, the days that each covers."""
+    series = SERIES if rate == "beta" else ["deaths"]
+    if observed.step == 1:
+        return observed.new[series].to_numpy()[first:].sum(axis=1), None
+    reports = observed.report_rows(series[0])
+    edges = np.unique([first - 1, *reports[reports >= first], len(observed.total) - 1])
+    counts = np.diff(observed.filled[series].to_numpy().sum(axis=1)[edges])
+    is_reported = (edges[:-1] >= reports[0]) & (edges[1:] <= reports[-1])
+    return np.where(is_reported, counts, np.nan), np.diff(edges)
+
+
+def fit_likelihood(
+    observed: Observed, rng: np.random.Generator, fixed: Mapping[str, float] | None = None
+) -> Posterior:
+    settings, fixed = observed.settings, dict(fixed or {})
+    if not observed.has_both:
+        fixed["alpha"] = 0.0
+    first = _first_fitted_day(observed)
+    at_dawn = slice(first - 1, -1)
+    ever_infected = observed.filled.to_numpy().sum(axis=1)[at_dawn]
+    susceptible = np.maximum(1 - ever_infected / observed.population, 1e-9)
+    counted = {rate: _counted(observed, rate, first) for rate in _FLOWS}
+    knot_days = settings.knot_days
 
     @cache
     def regression(rate: str, gamma: float) -> ChangingRate:
-        infected = _infected(confirmed, gamma)
-        exposure = (infected * _compounding(infected))[first - 1 : -1]
-        if rate in fixed:  # with no rate to estimate, the day's own count may say how I grew
-            exposure = (infected[first - 1 : -1] + infected[first:]) / 2
-        exposure = exposure * (susceptible if rate == "beta" else 1)
-        return fit_changing_rate(observed[rate], exposure, settings.knot_days, fixed.get(rate))
+        infected = _infected(observed, gamma)
+        # A day's own count must not set its exposure, unless there is no rate to estimate.
+        if observed.step == 1 and rate not in fixed:
+            exposure = (infected * _compounding(infected))[at_dawn]
+        else:
+            exposure = (infected[at_dawn] + infected[first:]) / 2
+        if rate == "beta":
+            exposure = exposure * susceptible
+        counts, lengths = counted[rate]
+        return fit_changing_rate(counts, exposure, knot_days, fixed.get(rate), lengths)
 
     def evidence(gamma: float) -> float:
-        return sum(regression(rate, gamma).evidence for rate in _FLOWS)
+        # An interval's infections are part of their own exposure, the more so the faster people
+        # recover. Their fit would favour a large gamma whatever the truth, so only deaths count.
+        rates = ["beta"] if observed.step == 1 or "beta" in fixed else []
+        if observed.has_both:
+            rates.append("alpha")
+        return sum(regression(rate, gamma).evidence for rate in rates)
 
     prior_mean, prior_sd = _gamma_prior(settings)
     if "gamma" in fixed or not prior_sd:
-        grid = {fixed.get("gamma", float(np.exp(prior_mean))): settings.draws}
+        grid = {fixed.get("gamma", settings.usual_gamma): settings.draws}
     else:
         grid = _gamma_grid(evidence, prior_mean, prior_sd, settings.draws, rng)
 
-    parts = []
+    stocks, flows = [], []
     for gamma, n in grid.items():
-        infected = _infected(confirmed, gamma)
-        compounding = _compounding(infected)[first - 1 : -1]
-        flows = [_flow(regression(rate, gamma), compounding, n, settings, rng) for rate in _FLOWS]
-        parts.append(
-            [np.full(n, gamma), np.tile(infected[first - 1 :], (n, 1)), *flows[0], *flows[1]]
-        )
-    gammas, stocks, *flow = (np.concatenate(column) for column in zip(*parts, strict=True))
-    past = _infected(confirmed, float(np.median(gammas)))
-    last = total.iloc[-1].to_dict()
-    flows_found = Flow(*flow[:4]), Flow(*flow[4:])
-    return Posterior(gammas, stocks, *flows_found, susceptible, past, last, population).holding(
-        fixed
+        infected = _infected(observed, gamma)
+        stocks.append(np.tile(infected[first - 1 :], (n, 1)))
+        compounding = _compounding(infected)[at_dawn]
+        flows.append([_flow(regression(r, gamma), compounding, n, knot_days, rng) for r in _FLOWS])
+    gammas = np.repeat(list(grid), list(grid.values()))
+    infections, deaths = map(_joined, zip(*flows, strict=True))
+    past = _infected(observed, float(np.median(gammas)))
+    posterior = Posterior(
+        gammas, np.vstack(stocks), infections, deaths, susceptible, past, observed
     )
+    return posterior.holding(fixed)
 
 
 def _flow(
-    rate: ChangingRate, compounding: Floats, n: int, settings: FitSettings, rng: np.random.Generator
-) -> list[Floats]:
+    rate: ChangingRate, compounding: Floats, n: int, knot_days: int, rng: np.random.Generator
+) -> Flow:
     rates, weekdays = rate.draw(n, rng)
-    daily_sd = rate.step_sd / np.sqrt(settings.knot_days)
-    return [rates * compounding, weekdays, np.full(n, rate.dispersion), np.full(n, daily_sd)]
+    daily_sd = rate.step_sd / np.sqrt(knot_days)
+    return Flow(rates * compounding, weekdays, np.full(n, rate.dispersion), np.full(n, daily_sd))
+
+
+def _joined(flows: Sequence[Flow]) -> Flow:
+    return Flow(*(np.concatenate([getattr(f, part.name) for f in flows]) for part in fields(Flow)))
 
 
 def _gamma_grid(

@@ -1,18 +1,20 @@
 """Settings of the SIRD fit and of the backtest."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from pandemic_scope.core.settings import Range, Settings
 
+MAX_DAYS = 3650
 Loss = Literal["likelihood", "squares"]
 Method = Literal["logistic", "trend", "arima", "sird", "sird_squares", "sindy"]
 
 
 class FitSettings(Settings):
     holdout_days: Annotated[int, Field(ge=1, le=90)]
-    projection_days: Annotated[int, Field(ge=1, le=3650)]
+    projection_days: Annotated[int, Field(ge=1, le=MAX_DAYS)]
     draws: Annotated[int, Field(ge=100, le=100_000)]
     window_days: Annotated[int, Field(ge=21)] | None
     knot_days: Annotated[int, Field(ge=2)]
@@ -20,6 +22,12 @@ class FitSettings(Settings):
     recovery_rate_prior: Range[Annotated[float, Field(gt=0, le=1)]]
     drift: NonNegativeFloat
     settling_days: PositiveFloat
+    fatality_ratio: Annotated[float, Field(gt=0, le=1)] = 0.01
+
+    @property
+    def usual_gamma(self) -> float:
+        """The median of the prior."""
+        return math.sqrt(math.prod(self.recovery_rate_prior))
 
 
 class TrendSettings(Settings):

@@ -25,7 +25,8 @@ def simulate_reports(
         means = np.array([infection_rate, alpha]) * exposure
         infections, died = rng.poisson(rng.gamma(1 / dispersion, means * dispersion))
         infected = max(infected * np.exp(-gamma) + (infections - died) * exprel(-gamma), 0)
-        cases, deaths = cases + infections - died, deaths + died
+        cases += infections - died
+        deaths += died
         rows.append((cases, deaths))
     dates = pd.date_range("2021-01-04", periods=len(beta), name="date")
     return pd.DataFrame(rows, dates, ["total_cases", "total_deaths"])

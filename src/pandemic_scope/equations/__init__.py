@@ -2,4 +2,4 @@
 
 from pandemic_scope.core.subjects import Subject
 
-SUBJECT = Subject(study="discovery", order=40)
+SUBJECT = Subject(api=["DiscoveredEquations", "discover"], study="discovery", order=40)

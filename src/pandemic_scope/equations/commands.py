@@ -1,12 +1,12 @@
 """``pscope discover``."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pandemic_scope.core.command import Result, add_command
-from pandemic_scope.data.flags import files_of, hints_of, words
-from pandemic_scope.errors import UserError
+from pandemic_scope.data.flags import files_of, options_of, words
 from pandemic_scope.studies.command import add_study_flags, run_job
 
 _SYSTEMS = ["cubic", "sir", "sir-stepped", "sir-decaying"]
@@ -59,24 +59,20 @@ def add_commands(commands: Any) -> None:
 
 
 def discover(arguments: argparse.Namespace) -> Result:
-    files, given = files_of(arguments, required=False), vars(arguments)
-    if bool(files) == bool(arguments.system):
-        raise UserError("give either a file or --system")
-    if arguments.cutoff is not None:
-        arguments.overrides.append(f"discover.cutoffs=[{arguments.cutoff}]")
-
-    from pandemic_scope.equations import study as discovery
+    from pandemic_scope.equations import api
     from pandemic_scope.equations.config import DiscoveryConfig
 
-    terms = {name: given[name] for name in _TERMS if given[name] is not None}
-    request = discovery.Request(
-        files, hints_of(arguments), candidates=terms, **{name: given[name] for name in _DATA}
+    files = files_of(arguments, required=False)
+    if arguments.cutoff is not None:
+        arguments.overrides.append(f"discover.cutoffs=[{arguments.cutoff}]")
+    given = vars(arguments)
+    call = partial(
+        api.discover,
+        files or None,
+        terms={name: given[name] for name in _TERMS if given[name] is not None},
+        overrides=arguments.overrides,
+        **{name: given[name] for name in _DATA},
+        **options_of(arguments),
     )
     inputs = [*files, arguments.stringency, arguments.indicators]
-    return run_job(
-        arguments,
-        "discover",
-        DiscoveryConfig,
-        inputs,
-        lambda config: discovery.discover(request, config),
-    )
+    return run_job(arguments, "discover", DiscoveryConfig, inputs, lambda _: call().report())

@@ -3,18 +3,25 @@
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.progress import progress_bar
+from pandemic_scope.core.reports.report import Report
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.equations.equations import Equations, Run
 from pandemic_scope.equations.library import Library
+from pandemic_scope.equations.regression import Regression
 from pandemic_scope.equations.settings import Candidates, DiscoverSettings
-from pandemic_scope.equations.sweep import Discovery, discover
+from pandemic_scope.equations.sweep import DiscoveredEquations, sweep_cutoff
 from pandemic_scope.errors import UserError
-from pandemic_scope.forecasting.history import WEEK
+from pandemic_scope.forecasting.backtest import Backtest
+from pandemic_scope.forecasting.baselines import flat_total
+from pandemic_scope.forecasting.forecaster import Forecaster
+from pandemic_scope.forecasting.history import WEEK, History, report_step
 from pandemic_scope.forecasting.logistic import fit_logistic
 
 STATE = "x"
@@ -23,21 +30,31 @@ MIN_COUNTRIES = 7
 _FIRST_ORIGIN = 4 * WEEK
 
 
-@dataclass(frozen=True)
-class CountriesFit:
-    discovery: Discovery
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CountriesFit(DiscoveredEquations):
+    """Its forecasts have region, origin (a row of its run), horizon, true, and each method."""
+
     delay: int
     delays: pd.DataFrame  # by delay on stringency: the cut-off chosen, terms and validation_error
     training: list[str]
     test: dict[str, Run]
-    forecasts: pd.DataFrame  # region, origin (a row of its run), horizon, true, and each method
     left_out: list[str]
+    scale: float
+    has_stringency: bool
+
+    def report(self) -> Report:
+        from pandemic_scope.equations.report import countries_report
+
+        return countries_report(self)
 
 
-def scaled_cases(counts: Counts, settings: DiscoverSettings) -> pd.Series:
-    """The first ``days`` of the running total from ``min_cases`` on, with any gaps bridged."""
-    cases = counts.total["cases"].interpolate(limit_area="inside").dropna()
-    return cases[(cases >= settings.min_cases).cummax()].iloc[: settings.days] / settings.scale
+def scaled_cases(counts: Counts, settings: DiscoverSettings, every_day: bool = True) -> pd.Series:
+    """The first ``days`` rows of the total from ``min_cases`` on: days, or else reports."""
+    total = counts.total["cases"]
+    cases = (total.interpolate(limit_area="inside") if every_day else total).dropna()
+    # Where reports are not daily, the rows start on one.
+    has_begun = (cases if report_step(total) == 1 else total.loc[cases.index]) >= settings.min_cases
+    return cases[has_begun.cummax()].iloc[: settings.days] / settings.scale
 
 
 def discover_countries(
@@ -50,6 +67,7 @@ def discover_countries(
 ) -> CountriesFit:
     """``stringency`` has days by codes, and ``indicators`` codes by indicators."""
     cases, codes, left_out = {}, {}, []
+    report_rows = {}  # of the regions whose reports are not daily
     for counts in everyone:
         series = scaled_cases(counts, settings)
         is_covered = indicators is None or counts.code in indicators.index
@@ -59,7 +77,11 @@ def discover_countries(
                 and stringency[counts.code].reindex(series.index).notna().all()
             )
         if is_covered and len(series) > _FIRST_ORIGIN + max(HORIZONS) + candidates.lags:
-            cases[counts.region], codes[counts.region] = series, counts.code
+            cases[counts.region] = series
+            codes[counts.region] = counts.code
+            total = counts.total["cases"]
+            if report_step(total) > 1:
+                report_rows[counts.region] = np.flatnonzero(total.loc[series.index].notna())
         else:
             left_out.append(counts.region)
     if len(cases) < MIN_COUNTRIES:
@@ -81,13 +103,14 @@ def discover_countries(
             inputs = np.column_stack([level, inputs])
         return Run(np.arange(len(series), dtype=float), series.to_numpy()[:, None], inputs)
 
-    library = Library.of(
-        candidates, [STATE], ["stringency"] * (stringency is not None) + list(traits)
-    )
-    delays, found = settings.delays if stringency is not None else [0], {}
+    inputs = list(traits) if stringency is None else ["stringency", *traits]
+    library = Library.of(candidates, [STATE], inputs)
+    delays = [0] if stringency is None else settings.delays
+    found = {}
     with progress_bar("Sweeping the delay", len(delays), "delays") as bar:
         for delay in delays:
-            found[delay] = discover(library, [run(region, delay) for region in training], settings)
+            parts = [Regression.of(library, run(region, delay)) for region in training]
+            found[delay] = sweep_cutoff(library, parts, settings)
             bar.update()
     rows = {
         d: [f.cutoff, f.sweep.at[f.cutoff, "terms"], f.validation_error] for d, f in found.items()
@@ -95,9 +118,28 @@ def discover_countries(
     table = pd.DataFrame.from_dict(rows, "index", columns=["cutoff", "terms", "validation_error"])
     best = int(table["validation_error"].idxmin())
     runs = {region: run(region, best) for region in sorted(test)}
-    forecasts = _forecasts(found[best].equations, runs)
+    forecasts = _forecasts(found[best].equations, runs, report_rows)
+    warnings = []
+    if diverged := forecasts["sindy"].isna().sum():
+        warnings.append(
+            f"{diverged} of {len(forecasts)} test forecasts blew up. They count as infinite errors"
+        )
+    if report_rows:
+        warnings.append(
+            f"{len(report_rows)} region(s) do not report daily. Their totals were joined by"
+            " straight lines to fit the daily formula, and are forecast only from a report"
+        )
     return CountriesFit(
-        found[best], best, table.rename_axis("delay"), sorted(training), runs, forecasts, left_out
+        discovery=found[best],
+        forecasts=forecasts,
+        warnings=warnings,
+        delay=best,
+        delays=table.rename_axis("delay"),
+        training=sorted(training),
+        test=runs,
+        left_out=left_out,
+        scale=settings.scale,
+        has_stringency=stringency is not None,
     )
 
 
@@ -113,27 +155,52 @@ def _standardised(
     return ((traits - known.mean()) / known.std()).loc[:, known.std() > 0]
 
 
-def forecast_from(equations: Equations, run: Run, origin: int, days: int) -> np.ndarray:
-    """The state from ``origin`` on. Inputs stay as they were then: later ones were not known."""
-    frozen = run.inputs[np.minimum(np.arange(len(run)), origin)]
-    return equations.simulate(Run(run.time, run.states, frozen), origin, origin + days + 1)[:, 0]
+def forecast_from(equations: Equations, known: Run, days: int) -> Floats:
+    """The state from the last known row on. Inputs stay as they were: later ones were not known."""
+    rows = np.arange(len(known) + days)
+    frozen = np.minimum(rows, len(known) - 1)
+    run = Run(rows.astype(float), known.states[frozen], known.inputs[frozen])
+    return equations.simulate(run, len(known) - 1)[:, 0]
 
 
-def _forecasts(equations: Equations, runs: Mapping[str, Run]) -> pd.DataFrame:
-    rows = []
+def _sindy(equations: Equations, history: History, horizons: Sequence[int], _: object) -> Floats:
+    columns = np.hstack([frame.to_numpy() for frame in history.series.values()])
+    known = Run(np.arange(len(columns), dtype=float), columns[:, :1], columns[:, 1:])
+    return forecast_from(equations, known, max(horizons))[None, list(horizons)]
+
+
+def _logistic(history: History, horizons: Sequence[int], _: object) -> Floats:
+    curve = fit_logistic(history.values.to_numpy()[:, 0])
+    return curve(history.origin + np.array([horizons], float))
+
+
+def _persistence(history: History, horizons: Sequence[int], _: object) -> Floats:
+    return flat_total(history.values.iloc[:, 0], [horizons])
+
+
+def _forecasts(
+    equations: Equations, runs: Mapping[str, Run], report_rows: Mapping[str, np.ndarray]
+) -> pd.DataFrame:
+    """Each method's median of the total, which is NaN where it blew up."""
+    first, data = _FIRST_ORIGIN + equations.library.candidates.lags, []
     for region, run in runs.items():
-        total, first = run.states[:, 0], _FIRST_ORIGIN + equations.library.candidates.lags
-        for origin in range(first, len(run) - max(HORIZONS), max(HORIZONS)):
-            sindy, logistic = (
-                forecast_from(equations, run, origin, max(HORIZONS)),
-                fit_logistic(total[: origin + 1]),
-            )
-            for days in HORIZONS:
-                carried_on = total[origin] + (total[origin] - total[origin - WEEK]) * days / WEEK
-                curve = float(logistic(np.array(float(origin + days))))
-                rows.append(
-                    [region, origin, days, total[origin + days], sindy[days], curve, carried_on]
-                )
-    return pd.DataFrame(
-        rows, columns=["region", "origin", "horizon", "true", "sindy", "logistic", "persistence"]
-    )
+        columns = {STATE: run.states[:, 0]} | {f"input {n}": v for n, v in enumerate(run.inputs.T)}
+        frames = {name: pd.DataFrame({region: values}) for name, values in columns.items()}
+        origins = np.arange(first, len(run) - max(HORIZONS), max(HORIZONS))
+        if region in report_rows:  # a day between two reports holds news of the later one
+            rows = report_rows[region]
+            origins = np.unique(rows[rows.searchsorted(origins, "right") - 1])
+            origins = origins[origins >= first - _FIRST_ORIGIN + WEEK]
+        data.append((History(frames, [STATE]), origins.tolist()))
+    if not any(origins for _, origins in data):
+        raise UserError("the test regions' reports are too far apart to forecast from")
+    methods: dict[str, Forecaster] = {
+        "persistence": _persistence,
+        "logistic": _logistic,
+        "sindy": partial(_sindy, equations),
+    }
+    made = Backtest(methods, HORIZONS).run(data)
+    made["median"] = made["q0.5"].where(made["failure"] == "")
+    cases = ["region", "origin", "horizon", "true"]
+    table = made.pivot(index=cases, columns="method", values="median")
+    return table[["sindy", "logistic", "persistence"]].rename_axis(columns=None).reset_index()

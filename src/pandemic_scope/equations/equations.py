@@ -1,17 +1,15 @@
-"""Sparse equations: fit them, read them, and run them."""
+"""Sparse equations: read them, and run them along a trajectory."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from pandemic_scope.core.arrays import Floats, Ints
+from pandemic_scope.core.arrays import Floats
 from pandemic_scope.equations.library import Library
 
 _BLOW_UP = 1000  # times the largest state so far
-_DEPENDENT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -28,92 +26,14 @@ class Run:
     def head(self, rows: int) -> "Run":
         return Run(self.time[:rows], self.states[:rows], self.inputs[:rows])
 
-
-@dataclass(frozen=True)
-class Regression:
-    """The terms, beside the slope or the step of each state."""
-
-    terms: Floats
-    changes: Floats
-
-    @classmethod
-    def of(cls, library: Library, runs: Sequence[Run]) -> Self:
-        from pysindy import FiniteDifference
-
-        lags, terms, changes = library.candidates.lags, [], []
-        for run in runs:
-            if library.candidates.form == "continuous":
-                rows = _smooth_rows(run.inputs)
-                changes.append(np.asarray(FiniteDifference(order=4)(run.states, run.time))[rows])
-            else:
-                rows = np.arange(lags, len(run) - 1)
-                changes.append(run.states[rows + 1] - run.states[rows])
-            recent = [run.states[rows - lag] for lag in range(lags + 1)]
-            terms.append(library.evaluate(recent, run.inputs[rows], run.time[rows]))
-        return cls(np.vstack(terms), np.vstack(changes))
-
-    def rows(self, chosen: Ints) -> "Regression":
-        return Regression(self.terms[chosen], self.changes[chosen])
-
-    def error(self, coefficients: Floats) -> float:
-        """The worst equation's RMS error, as a share of its RMS change. No change scores 1."""
-        return float(
-            (_norms(self.terms @ coefficients.T - self.changes, 0) / _norms(self.changes)).max()
-        )
-
-    def solve(self, library: Library, choices: Sequence[tuple[float, float]]) -> list[Floats]:
-        """Coefficients for each cut-off and ridge, by sequentially thresholded least squares.
-
-        Terms and changes are scaled to one size first, so a cut-off is a share of the change and
-        means the same in any units.
-        """
-        from pysindy import STLSQ
-
-        term_size, change_size = _norms(self.terms), _norms(self.changes)
-        terms, changes = self.terms / term_size, self.changes / change_size
-        kept = _without_redundant(terms, library.powers)
-        # The triangular factor has the same least-squares solutions, in far fewer rows.
-        small = np.asarray(np.linalg.qr(np.hstack([terms[:, kept], changes]), mode="r"))
-        solutions = []
-        for cutoff, ridge in choices:
-            coefficients = np.zeros((len(change_size), len(term_size)))
-            if len(kept):
-                start = np.ones(
-                    (len(change_size), len(kept))
-                )  # spares a least-squares fit that goes unused
-                optimiser = STLSQ(
-                    cutoff, max(ridge, 1e-15), unbias=library.candidates.refit, initial_guess=start
-                )
-                with warnings.catch_warnings(action="ignore"):
-                    coefficients[:, kept] = optimiser.fit(
-                        small[:, : len(kept)], small[:, len(kept) :]
-                    ).coef_
-            solutions.append(coefficients * change_size[:, None] / term_size)
-        return solutions
-
-
-def _smooth_rows(inputs: Floats) -> Ints:
-    """The rows whose slope is not estimated across a jump in an input that is mostly steady."""
-    moves = np.diff(inputs, axis=0) != 0
-    jumps = np.flatnonzero(moves[:, moves.mean(axis=0) < 0.1].any(axis=1))
-    return np.setdiff1d(np.arange(len(inputs)), jumps[:, None] + np.arange(-1, 3))
-
-
-def _norms(columns: Floats, if_zero: float = 1) -> Floats:
-    norms = np.linalg.norm(columns, axis=0)
-    return np.where(norms > 0, norms, if_zero)
-
-
-def _without_redundant(terms: Floats, powers: Ints) -> Ints:
-    """The terms free of any variable that earlier ones determine, such as R = 1 - S - I."""
-    basis, is_kept = np.empty((len(terms), 0)), np.ones(len(powers), bool)
-    for position in np.flatnonzero(powers.sum(axis=1) <= 1):
-        rest = terms[:, position] - basis @ (basis.T @ terms[:, position])
-        if (size := np.linalg.norm(rest)) > _DEPENDENT:
-            basis = np.column_stack([basis, rest / size])
-        else:
-            is_kept &= powers @ powers[position] == 0
-    return np.flatnonzero(is_kept)
+    def noise(self) -> Floats:
+        """Each state's noise, from how far a row lies off the cubic through its four neighbours."""
+        times = sliding_window_view(self.time, 5)
+        gaps = times[:, :, None] - times[:, None, :] + np.eye(5)
+        weights = 1 / gaps.prod(axis=2)  # of the fourth divided difference
+        weights /= np.linalg.norm(weights, axis=1, keepdims=True)
+        misses = np.einsum("rk,rsk->rs", weights, sliding_window_view(self.states, 5, axis=0))
+        return np.sqrt(np.mean(misses**2, axis=0))
 
 
 @dataclass(frozen=True)
@@ -145,9 +65,10 @@ class Equations:
             ]
             right = " ".join(f"{part[0]} {part[1:]}" for part in parts).removeprefix("+ ") or "0"
             right = f"-{right[2:]}" if right.startswith("- ") else right
-            more = f" + {len(terms) - len(largest)} smaller terms" * (len(terms) > len(largest))
+            if len(terms) > len(largest):
+                right += f" + {len(terms) - len(largest)} smaller terms"
             left = f"{state}[k+1]" if self.is_discrete else f"{state}'"
-            lines.append(f"{left} = {right}{more}")
+            lines.append(f"{left} = {right}")
         return lines
 
     def importance(self) -> dict[str, float]:
@@ -170,10 +91,8 @@ class Equations:
         limit = _BLOW_UP * max(np.abs(states[: start + 1]).max(), 1)
 
         def change(recent: Sequence[Floats], row: int, share: float = 0) -> Floats:
-            inputs, time = (
-                v[row : row + 1] * (1 - share) + v[row + 1 : row + 2] * share
-                for v in (run.inputs, run.time)
-            )
+            inputs = run.inputs[[row]] * (1 - share) + run.inputs[[row + 1]] * share
+            time = run.time[[row]] * (1 - share) + run.time[[row + 1]] * share
             return (library.evaluate([x[None] for x in recent], inputs, time) @ coefficients)[0]
 
         with np.errstate(all="ignore"):
@@ -184,7 +103,8 @@ class Equations:
                         [states[row - lag] for lag in range(library.candidates.lags + 1)], row
                     )
                 else:  # Runge-Kutta
-                    dt, slopes = run.time[row + 1] - run.time[row], [change([now], row)]
+                    dt = run.time[row + 1] - run.time[row]
+                    slopes = [change([now], row)]
                     for share in (0.5, 0.5, 1):
                         slopes.append(change([now + share * dt * slopes[-1]], row, share))
                     step = dt * np.average(slopes, axis=0, weights=[1, 2, 2, 1])

@@ -33,7 +33,9 @@ class Library:
         variables += [(f"{x}[k-{lag}]", x) for lag in range(1, candidates.lags + 1) for x in states]
         variables += [(f"(1/(1+|{x}|))", x) for x in states if candidates.rational]
         of_state = len(variables)
-        variables += [(name, name) for name in [*inputs, *["t"] * candidates.time]]
+        variables += [(name, name) for name in inputs]
+        if candidates.time:
+            variables.append(("t", "t"))
         too_many = UserError(
             f"that makes over {MAX_TERMS:,} candidate terms: lower --degree, or use fewer columns"
         )
@@ -59,9 +61,13 @@ class Library:
 
     def evaluate(self, recent: Sequence[Floats], inputs: Floats, time: Floats) -> Floats:
         """Every term, for rows of states (``recent`` runs from now backwards), inputs and time."""
-        columns = [*recent, *[1 / (1 + np.abs(recent[0]))] * self.candidates.rational, inputs]
-        columns += [time[:, None]] * self.candidates.time + [np.ones((len(time), 1))]
-        values = np.hstack(columns)
+        columns = list(recent)
+        if self.candidates.rational:
+            columns.append(1 / (1 + np.abs(recent[0])))
+        columns.append(inputs)
+        if self.candidates.time:
+            columns.append(time[:, None])
+        values = np.hstack([*columns, np.ones((len(time), 1))])
         terms = values[:, self._factors[:, 0]]
         for factor in self._factors.T[1:]:
             terms *= values[:, factor]

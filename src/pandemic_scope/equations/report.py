@@ -10,16 +10,18 @@ from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report, flattened
 from pandemic_scope.equations.countries import HORIZONS, CountriesFit, forecast_from
 from pandemic_scope.equations.single import SingleFit
-from pandemic_scope.equations.sweep import Discovery
+from pandemic_scope.equations.sweep import DiscoveredEquations, Discovery
 
 _TERMS_SHOWN = 12
 _METHODS = {"sindy": style.ORANGE, "logistic": style.GREEN, "persistence": style.GREY}
 
 
-def _started(title: str, found: Discovery, meaning: str) -> Report:
+def _equations_report(fit: DiscoveredEquations, title: str, meaning: str) -> Report:
+    found = fit.discovery
     equations, library = found.equations, found.equations.library
     terms = equations.terms()
     report = Report(title, params={**library.candidates.model_dump(), "cutoff": found.cutoff})
+    report.warnings = list(fit.warnings)
     report.metrics = {
         "terms": sum(map(len, terms.values())),
         "validation_error": found.validation_error,
@@ -37,8 +39,7 @@ def _started(title: str, found: Discovery, meaning: str) -> Report:
         f" {len(library.powers)} candidates for each equation:"
     )
     report.code("\n".join(equations.written(_TERMS_SHOWN)))
-    rows = [(state, term, value) for state, its in terms.items() for term, value in its.items()]
-    report.files["terms.csv"] = pd.DataFrame(rows, columns=["state", "term", "coefficient"])
+    report.files["terms.csv"] = fit.terms
     report.files["cutoff_sweep.csv"] = found.sweep
     return report
 
@@ -78,19 +79,14 @@ def _add_sweeps(report: Report, found: Discovery, delays: pd.DataFrame | None = 
     )
 
 
-def single_report(fit: SingleFit, title: str, meaning: str = "") -> Report:
-    report, errors = _started(title, fit.discovery, meaning), fit.test_errors()
+def single_report(fit: SingleFit) -> Report:
+    report = _equations_report(fit, fit.title, fit.meaning)
+    errors = fit.test_errors()
     report.summary |= {"test_rmse": errors, "diverged": fit.diverged}
     report.metrics |= flattened(errors, "test_rmse.")
-    if fit.diverged:
-        report.warnings.append(
-            "the equations blow up when they are run, so they are of no use for forecasting"
-        )
     shown = {name: "diverged" if np.isnan(error) else error for name, error in errors.items()}
-    caption = (
-        f"Root mean squared error on the last {len(fit.forecasts['sindy'])} rows, which the fit did"
-        " not see:"
-    )
+    held = len(fit.forecasts.loc["sindy"])
+    caption = f"Root mean squared error on the last {held} rows, which the fit did not see:"
     report.table(caption, pd.Series(shown, name="rmse").rename_axis("method").to_frame())
     report.figure(
         "trajectory",
@@ -112,20 +108,23 @@ def _trajectory_figure(fit: SingleFit) -> Figure:
     for panel, state in zip(axes, states, strict=True):
         panel.plot(fit.observed[state], color="black", linewidth=4, alpha=0.2, label="data")
         panel.plot(fit.replayed[state], color=style.BLUE, label="sindy, from the start")
-        for method, frame in fit.forecasts.items():
-            panel.plot(frame[state], color=_METHODS[method], label=f"{method}, held out")
+        for method, frame in fit.forecasts.groupby("method", sort=False):
+            path = frame[state].droplevel("method")
+            panel.plot(path, color=_METHODS[str(method)], label=f"{method}, held out")
         panel.set(title=style.literal(state), xlabel="time")
         _keep_in_view(panel, fit.observed[state].to_numpy())
     return style.finish(figure)
 
 
-def countries_report(fit: CountriesFit, scale: float, has_stringency: bool) -> Report:
+def countries_report(fit: CountriesFit) -> Report:
+    scale = fit.scale
     title = f"One formula for {len(fit.training)} regions, tested on {len(fit.test)} others"
     meaning = (
         f"x is total cases / {scale:,.0f}. Any stringency is from 0 to 1, and indicators are"
         " standardised. "
     )
-    report, rows = _started(title, fit.discovery, meaning), []
+    report = _equations_report(fit, title, meaning)
+    rows = []
     for days, forecasts in fit.forecasts.groupby("horizon"):
         errors = forecasts[list(_METHODS)].sub(forecasts["true"], axis=0).abs() * scale
         for method in _METHODS:
@@ -150,13 +149,8 @@ def countries_report(fit: CountriesFit, scale: float, has_stringency: bool) -> R
         "test": scores.to_dict("records"),
         "diverged": diverged,
     }
-    if diverged:
-        report.warnings.append(
-            f"{diverged} of {len(fit.forecasts)} test forecasts blew up. They count as infinite"
-            " errors"
-        )
     report.table("Errors in total cases, in the test regions:", scores)
-    if has_stringency:
+    if fit.has_stringency:
         report.table(
             f"The delay on stringency that validates best is {fit.delay} days:", fit.delays
         )
@@ -169,7 +163,7 @@ def countries_report(fit: CountriesFit, scale: float, has_stringency: bool) -> R
         "Two-week forecasts for the largest test regions.",
         _countries_figure(fit, scale),
     )
-    _add_sweeps(report, fit.discovery, fit.delays if has_stringency else None)
+    _add_sweeps(report, fit.discovery, fit.delays if fit.has_stringency else None)
     report.files["forecasts.csv"] = fit.forecasts
     return report
 
@@ -181,7 +175,9 @@ def _countries_figure(fit: CountriesFit, scale: float) -> Figure:
         run = fit.test[region]
         style.draw_points(panel, run.time, run.states * scale)
         for origin in fit.forecasts.loc[fit.forecasts["region"] == region, "origin"].unique():
-            path = forecast_from(fit.discovery.equations, run, origin, max(HORIZONS)) * scale
+            path = (
+                forecast_from(fit.discovery.equations, run.head(origin + 1), max(HORIZONS)) * scale
+            )
             panel.plot(origin + np.arange(len(path)), path, color=style.ORANGE, label="sindy")
         panel.set(title=style.literal(region), xlabel="day")
         _keep_in_view(panel, run.states * scale)

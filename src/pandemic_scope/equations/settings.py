@@ -19,9 +19,8 @@ class Candidates(Settings):
     rational: bool = False  # 1 / (1 + |x|) for each state
     time: bool = False
     with_state_only: bool = False  # drop the terms that hold no state
-    ridges: Annotated[tuple[NonNegativeFloat, ...], Field(min_length=1)] = (
-        0,
-    )  # swept with the cut-off
+    # Swept together with the cut-off.
+    ridges: Annotated[tuple[NonNegativeFloat, ...], Field(min_length=1)] = (0,)
     refit: bool = True  # fit the kept terms again with no ridge
 
 

@@ -6,37 +6,42 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pandemic_scope.core.reports.report import Report
 from pandemic_scope.equations.equations import Run
 from pandemic_scope.equations.library import Library
+from pandemic_scope.equations.regression import Regression
 from pandemic_scope.equations.settings import Candidates, DiscoverSettings
-from pandemic_scope.equations.sweep import Discovery, discover
+from pandemic_scope.equations.sweep import DiscoveredEquations, Discovery, sweep_cutoff
 from pandemic_scope.errors import UserError
+from pandemic_scope.forecasting.baselines import flat_total
 from pandemic_scope.forecasting.logistic import fit_logistic
 
 MIN_ROWS, MAX_ROWS = 20, 200_000
+_FEWEST_FOR_WEAK = 40  # training rows
+_NOISY = 0.01  # as a share of a step
+_POOR = 0.5  # a validation error
 
 
-@dataclass(frozen=True)
-class SingleFit:
-    discovery: Discovery
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SingleFit(DiscoveredEquations):
+    """Its forecasts run from the last training row, by method and time."""
+
     observed: pd.DataFrame  # the states, by time
     replayed: pd.DataFrame  # from the first row, over the training rows
-    forecasts: dict[str, pd.DataFrame]  # from the last training row: sindy, and the baselines
+    diverged: bool
+    title: str = "Equations"
+    meaning: str = ""  # of the states and of time
 
     def test_errors(self) -> dict[str, float]:
         """Root mean squared errors on the held-out rows. One that diverged has NaN."""
-        return {
-            method: float(
-                np.sqrt(np.mean((frame - self.observed.loc[frame.index]).to_numpy() ** 2))
-            )
-            for method, frame in self.forecasts.items()
-        }
+        errors = self.forecasts.sub(self.observed, level="time") ** 2
+        by_method = errors.groupby("method", sort=False)
+        return {str(method): float(np.sqrt(rows.to_numpy().mean())) for method, rows in by_method}
 
-    @property
-    def diverged(self) -> bool:
-        return bool(
-            self.replayed.isna().any(axis=None) or self.forecasts["sindy"].isna().any(axis=None)
-        )
+    def report(self) -> Report:
+        from pandemic_scope.equations.report import single_report
+
+        return single_report(self)
 
 
 def discover_single(
@@ -51,7 +56,7 @@ def discover_single(
         raise UserError(
             f"discovery needs {MIN_ROWS + candidates.lags} to {MAX_ROWS:,} rows, not {len(table):,}"
         )
-    states = table.drop(columns=list(inputs))
+    states = table.drop(columns=list(inputs)).rename_axis("time")
     run = Run(
         table.index.to_numpy(float), states.to_numpy(float), table[list(inputs)].to_numpy(float)
     )
@@ -62,20 +67,58 @@ def discover_single(
         max(round(len(run) * (1 - settings.test_share)), MIN_ROWS // 2 + candidates.lags),
         len(run) - 1,
     )
-    found = discover(Library.of(candidates, list(states), inputs), [run.head(n)], settings)
+    library, training = Library.of(candidates, list(states), inputs), run.head(n)
+    found = sweep_cutoff(library, [Regression.of(library, training)], settings)
+    warnings: list[str] = []
+    if not is_running_total:  # whose noise is in its steps, and is not added to them afterwards
+        found, warnings = _allowing_for_noise(found, training, settings)
 
-    ahead = np.arange(1, len(run) - n + 1, dtype=float)[:, None]
-    forecasts = {"sindy": found.equations.simulate(run, n - 1)[1:]}
+    paths = {"sindy": found.equations.simulate(run, n - 1)[1:]}
     if is_running_total:
-        total = run.states[:n, 0]
-        forecasts["logistic"] = fit_logistic(total)(n - 1.0 + ahead)
-        forecasts["persistence"] = total[-1] + ahead * np.diff(total[-8:]).mean()
+        total = states.iloc[:n, 0].reindex(range(states.index[n - 1] + 1))
+        paths["logistic"] = fit_logistic(total.interpolate().to_numpy())(run.time[n:])
+        paths["persistence"] = flat_total(total, run.time[n:] - run.time[n - 1])
     else:
-        forecasts["persistence"] = run.states[n - 1] + 0 * ahead
+        paths["persistence"] = np.tile(run.states[n - 1], (len(run) - n, 1))
+    frames = {name: pd.DataFrame(v, states.index[n:], states.columns) for name, v in paths.items()}
     replayed = found.equations.simulate(run, candidates.lags, n)
+    diverged = bool(np.isnan(replayed).any() or np.isnan(paths["sindy"]).any())
+    if diverged:
+        warnings.append(
+            "the equations blow up when they are run, so they are of no use for forecasting"
+        )
     return SingleFit(
-        found,
-        states,
-        pd.DataFrame(replayed, table.index[candidates.lags : n], states.columns),
-        {name: pd.DataFrame(v, table.index[n:], states.columns) for name, v in forecasts.items()},
+        discovery=found,
+        forecasts=pd.concat(frames, names=["method"]),
+        warnings=warnings,
+        observed=states,
+        replayed=pd.DataFrame(replayed, states.index[candidates.lags : n], states.columns),
+        diverged=diverged,
     )
+
+
+def _allowing_for_noise(
+    plain: Discovery, run: Run, settings: DiscoverSettings
+) -> tuple[Discovery, list[str]]:
+    """The weak form's equations if noise spoils the plain ones, and what the user should know."""
+    library, found, warnings = plain.equations.library, plain, []
+    steps = np.sqrt(np.mean(np.diff(run.states, axis=0) ** 2, axis=0))
+    is_noisy = (run.noise() > _NOISY * steps).any() and plain.validation_error > _NOISY
+    if is_noisy and not library.candidates.lags and len(run) >= _FEWEST_FOR_WEAK:
+        weak = sweep_cutoff(library, [Regression.weak(library, run)], settings)
+        if weak.validation_error < plain.validation_error / 2:
+            found = weak
+            share = (run.noise() / np.maximum(run.states.std(axis=0), 1e-300)).max()
+            warnings.append(
+                f"the states are noisy (by up to {share:.1%} of a state's standard deviation), so"
+                " the equations were fitted to averages over time: the weak form. Noise can still"
+                " hide a term or add one. See whether a lower --degree finds the same"
+            )
+    if found.validation_error > _POOR and steps.any():
+        cause = "the states are too noisy and need smoothing, or " if is_noisy else ""
+        warnings.append(
+            f"the equations explain little: the worst one's error is {found.validation_error:.0%}"
+            f" of its state's change. It may be that {cause}the right terms are not among the"
+            " candidates"
+        )
+    return found, warnings

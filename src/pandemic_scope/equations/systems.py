@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.integrate import solve_ivp
 
 from pandemic_scope.core.arrays import Floats
+from pandemic_scope.errors import UserError
 
 RECOVERY_RATE = 0.2
 _STEP_DAYS, _STEP_VALUES = [10, 55, 90, 130], np.array([2.5, 1, 0.8, 1.1, 1])
@@ -36,14 +37,15 @@ def simulate_system(name: str) -> tuple[pd.DataFrame, list[str]]:
 
         return _solved(oscillator, {"x": 2, "y": 0}, np.arange(2501) / 100), []
 
+    if name not in _R0:
+        raise UserError(f"there is no system {name!r}, only cubic, {', '.join(_R0)}")
+
     def sir(t: float, state: Floats) -> list[float]:
         susceptible, infected, _ = state
         infections = float(_R0[name](np.array(t))) * RECOVERY_RATE * susceptible * infected
         return [-infections, infections - RECOVERY_RATE * infected, RECOVERY_RATE * infected]
 
     table = _solved(sir, {"S": 0.999, "I": 0.001, "R": 0}, np.arange(3201) / 20)
-    return (
-        (table, [])
-        if name == "sir"
-        else (table.assign(R0=_R0[name](table.index.to_numpy())), ["R0"])
-    )
+    if name == "sir":
+        return table, []
+    return table.assign(R0=_R0[name](table.index.to_numpy())), ["R0"]

@@ -39,15 +39,23 @@ class Backtest:
 
     def run(
         self,
-        data: Sequence[tuple[History, Sequence[Day]]],
+        data: Sequence[tuple[History, Sequence[Day] | Mapping[Day, Sequence[int]]]],
         engine: EngineSettings = _IN_THIS_PROCESS,
     ) -> pd.DataFrame:
-        """Forecast each history from each of its origins, and add what happened, as ``true``."""
-        cuts = [(whole, whole.until(origin)) for whole, origins in data for origin in origins]
-        forecasts = run_all(engine, self.forecast, [(cut,) for _, cut in cuts], "Backtesting")
+        """Forecast each history from each of its origins, and add what happened, as ``true``.
+
+        Origins that come as a mapping each have horizons of their own.
+        """
+        tasks, wholes = [], []
+        for whole, origins in data:
+            for origin in origins:
+                horizons = origins[origin] if isinstance(origins, Mapping) else self.horizons
+                tasks.append((replace(self, horizons=horizons), whole.until(origin)))
+                wholes.append(whole)
+        forecasts = run_all(engine, Backtest.forecast, tasks, "Backtesting")
         scored = [
-            self.with_outcomes(made, whole, cut.origin)
-            for made, (whole, cut) in zip(forecasts, cuts, strict=True)
+            job.with_outcomes(made, whole, cut.origin)
+            for (job, cut), whole, made in zip(tasks, wholes, forecasts, strict=True)
         ]
         return pd.concat(scored, ignore_index=True)
 
@@ -77,7 +85,7 @@ class Backtest:
         }
         values = np.stack(list(quantiles.values())).reshape(-1, len(HUB_LEVELS))
         table = pd.DataFrame(labels | dict(zip(QUANTILES, values.T, strict=True)))
-        return table[np.isfinite(baseline).all(axis=-1)[series_at, place_at, horizon_at]]
+        return table[np.isfinite(baseline.sum(axis=-1))[series_at, place_at, horizon_at]]
 
     def with_outcomes(self, forecasts: pd.DataFrame, data: History, origin: Day) -> pd.DataFrame:
         """One origin's forecasts with a column ``true``, which is NaN where it is not known."""

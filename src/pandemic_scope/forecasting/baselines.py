@@ -7,9 +7,10 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pandemic_scope.core.arrays import Floats
-from pandemic_scope.forecasting.history import WEEK, History
+from pandemic_scope.forecasting.history import WEEK, History, report_step
 from pandemic_scope.forecasting.quantiles import HUB_LEVELS, known_quantiles
 
 Scale = Literal["log", "sqrt"]
@@ -39,11 +40,12 @@ class Baseline(ABC):
     def spread(self, points: Floats, history: History, horizons: Sequence[int]) -> Floats:
         """Quantiles round any points, which are by place and horizon."""
         to_scale, from_scale = _SCALES[self.scale]
+        could_forecast = _could_forecast(history)
         spreads = []
         for horizon in horizons:
-            true = _outcomes(history, horizon).clip(lower=0).to_numpy()
-            forecast = self.points(history, horizon).shift(horizon).clip(lower=0).to_numpy()
-            errors = (to_scale(true) - to_scale(forecast))[::-1]
+            true = np.maximum(_outcomes(history, horizon).to_numpy(), 0)
+            made = np.where(could_forecast, self.points(history, horizon).to_numpy(), np.nan)
+            errors = (to_scale(true[horizon:]) - to_scale(np.maximum(made[:-horizon], 0)))[::-1]
             errors[np.cumsum(~np.isnan(errors), axis=0) > self.past_errors] = np.nan
             spreads.append(np.nan_to_num(known_quantiles(np.vstack([errors, -errors]))))
         centres = to_scale(np.maximum(points, 0))[..., None]
@@ -70,7 +72,7 @@ class Trend(Baseline):
     damping: float = 1.0  # the share of the growth that is left after each step
 
     def points(self, history: History, horizon: int) -> pd.DataFrame:
-        level = _level(history, self.window).clip(lower=0).transform(np.log1p)
+        level = _level(history, self.window).clip(lower=0).pipe(np.log1p)
         growth = (level.diff(self.span) / self.span).fillna(0)
         # A window's mean stands for its middle, which is already in the past.
         reach = (self.window - 1) / 2 + np.cumsum(self.damping ** np.arange(1, horizon + 1))
@@ -143,8 +145,26 @@ class Climatology:
         return np.stack(quantiles, axis=1)
 
 
+def flat_total(total: pd.Series, horizons: ArrayLike) -> Floats:
+    """Persistence for one daily running total: it goes on rising as in the last week."""
+    history = History({"total": total.to_frame()}, cumulative=True)
+    daily = Flat(WEEK).points(history, 1).to_numpy()[-1, 0]
+    return total.ffill().fillna(0).iloc[-1] + daily * np.asarray(horizons)
+
+
+def _could_forecast(history: History) -> np.ndarray:
+    """Between a total's reports, a row's value comes from a report that was still to come."""
+    if not history.cumulative:
+        return np.ones(history.values.shape, bool)
+    total = history.series[history.target]
+    is_daily = np.array([report_step(column) == 1 for column in total.to_numpy(float).T])
+    return total.notna().to_numpy()[1:] | is_daily
+
+
 def _level(history: History, window: int) -> pd.DataFrame:
     """The mean of the known values in each window. Only the newest window may be a short one."""
+    if window == 1:
+        return history.values
     level = history.values.rolling(window, min_periods=1).mean()
     level.iloc[: min(window, len(level)) - 1] = np.nan
     return level

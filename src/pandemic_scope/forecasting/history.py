@@ -4,12 +4,27 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pandemic_scope.data.days import Day, in_words
 from pandemic_scope.errors import UserError
 
 WEEK = 7
+
+
+def report_step(total: ArrayLike) -> int:
+    """The usual number of rows from one report of a running total to the next, of late.
+
+    It is 1 while most reports follow the row before, as where only weekends are missing.
+    """
+    gaps = np.diff(np.flatnonzero(~np.isnan(total)))
+    recent = gaps[::-1].cumsum().searchsorted(4 * WEEK) + 1
+    latest = gaps[-max(int(recent), 3) :]
+    if not len(latest) or (latest == 1).mean() > 0.5:
+        return 1
+    return max(round(float(np.median(latest))), 2)
 
 
 @dataclass(frozen=True)

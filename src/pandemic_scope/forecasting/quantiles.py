@@ -11,6 +11,8 @@ HUB_LEVELS = np.round([0.01, 0.025, *np.arange(0.05, 0.96, 0.05), 0.975, 0.99], 
 
 def known_quantiles(draws: Floats) -> Floats:
     """Each column's ``HUB_LEVELS`` without its NaNs: ``np.nanquantile``, minus its slow loop."""
+    if not len(draws):
+        return np.full((draws.shape[1], len(HUB_LEVELS)), np.nan)
     ordered = np.sort(draws, axis=0).T  # NaN sorts last
     last = np.maximum((~np.isnan(ordered)).sum(axis=1, keepdims=True) - 1, 0)
     position = last * HUB_LEVELS

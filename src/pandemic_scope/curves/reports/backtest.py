@@ -8,39 +8,34 @@ from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report
+from pandemic_scope.curves.backtest import BacktestResult
+from pandemic_scope.curves.forecasters import BASELINE
 from pandemic_scope.data.days import after, in_words, label
 from pandemic_scope.forecasting.backtest import QUANTILES
 from pandemic_scope.forecasting.halves import half_of
 from pandemic_scope.forecasting.quantiles import HUB_LEVELS
-from pandemic_scope.forecasting.scores import head_to_head, score_cases, summarise
+from pandemic_scope.forecasting.scores import head_to_head, summarise
 
-BASELINE = "persistence"
-REVISED = (
-    "published histories, JHU's among them, were revised after the fact, so these forecasts saw "
-    "cleaner data than anyone had at the time"
-)
 # With fewer regions than this in the scored half, the whole file is the headline.
 _FEW_REGIONS = 10
 
 
-def backtest_report(
-    forecasts: pd.DataFrame, codes: Mapping[str, str | None], warnings: list[str]
-) -> Report:
-    everything = score_cases(forecasts)
+def backtest_report(result: BacktestResult) -> Report:
+    forecasts, everything = result.forecasts, result.scores
     half = everything["region"].map(half_of)
     is_split = everything.loc[half == "scored", "region"].nunique() >= _FEW_REGIONS
     scores = everything[half == "scored"] if is_split else everything
     origins, regions = sorted(scores["origin"].unique()), sorted(scores["region"].unique())
     by_series = {series: summarise(rows) for series, rows in scores.groupby("series", sort=False)}
     headline = next(iter(by_series))
-    first = scores[scores["series"] == headline]
+    first = _by_usual_horizon(scores[scores["series"] == headline], forecasts)
     by_horizon = {days: summarise(rows) for days, rows in first.groupby("horizon")}
 
     report = Report(
         f"Backtest: {len(regions)} region(s), {len(origins)} origin(s) from {in_words(origins[0])}"
         f" to {in_words(origins[-1])}"
     )
-    report.warnings = [REVISED, *warnings]
+    report.warnings = list(result.warnings)
     report.params = {
         "regions": len(regions),
         "origins": len(origins),
@@ -77,6 +72,11 @@ def backtest_report(
         " negative.",
         detail=True,
     )
+    if len(by_horizon) < forecasts["horizon"].nunique():
+        report.say(
+            "The reports are unevenly spaced, so each forecast runs to the day of a report. The"
+            " horizons shown here are their medians."
+        )
     for series, table in by_series.items():
         report.table(
             f"{series.capitalize()}, all horizons:", table.drop(columns="forecasts").round(3)
@@ -88,7 +88,7 @@ def backtest_report(
         "examples",
         f"Medians and 90% intervals for {headline} in the largest outbreaks, at the longest"
         " horizon.",
-        _examples_figure(forecasts, first, report.summary["best"]),
+        _examples_figure(_by_usual_horizon(forecasts, forecasts), first, report.summary["best"]),
     )
     for days, rows in first.groupby("horizon"):
         caption = (
@@ -99,9 +99,8 @@ def backtest_report(
     failed = scores[scores["failure"] != ""].groupby(["method", "series", "failure"]).size()
     if len(failed):
         report.table("Failures:", failed.to_frame("forecasts"), detail=True)
-    if is_split and len(
-        tuning := everything[(half == "tuning") & (everything["series"] == headline)]
-    ):
+    tuning = everything[(half == "tuning") & (everything["series"] == headline)]
+    if is_split and len(tuning):
         table = summarise(tuning)
         report.summary["tuning_half"] = table.to_dict("index")
         report.table(
@@ -109,9 +108,19 @@ def backtest_report(
             table.drop(columns="forecasts").round(3),
             detail=True,
         )
-    report.files["scores.csv"] = everything.assign(half=half).reset_index(drop=True)
-    report.files["forecasts.csv"] = hubverse_table(forecasts, codes)
+    report.files["scores.csv"] = everything.assign(half=half)
+    report.files["forecasts.csv"] = hubverse_table(forecasts, result.codes)
+    report.params = {**report.params, **result.params}
     return report
+
+
+def _by_usual_horizon(rows: pd.DataFrame, forecasts: pd.DataFrame) -> pd.DataFrame:
+    """With each origin's first horizon set to the median of all first horizons, and so on."""
+    keys = ["region", "origin", "horizon"]
+    made = forecasts[keys].drop_duplicates()
+    order = made.groupby(["region", "origin"])["horizon"].rank()
+    made["usual"] = made["horizon"].groupby(order).transform("median").astype(int)
+    return rows.merge(made, on=keys).drop(columns="horizon").rename(columns={"usual": "horizon"})
 
 
 def hubverse_table(forecasts: pd.DataFrame, codes: Mapping[str, str | None]) -> pd.DataFrame:
@@ -153,9 +162,8 @@ def _skill_figure(by_horizon: Mapping[int, pd.DataFrame]) -> Figure:
                 color=style.PALETTE[n % 8],
                 label=f"{days} days",
             )
-            panel.set_yticks(
-                rows + 0.4 - height / 2, table.index if panel is axes[0] else [""] * len(rows)
-            )
+            panel.set_yticks(rows + 0.4 - height / 2, map(style.literal, table.index))
+        panel.tick_params(labelleft=panel is axes[0])
         panel.axvline(0.9 if column == "coverage_90" else 0, color="black", linewidth=1)
         panel.set(title=title, xlabel="" if column == "coverage_90" else "(cut off at -1)")
         panel.invert_yaxis()
@@ -173,7 +181,7 @@ def _examples_figure(forecasts: pd.DataFrame, scores: pd.DataFrame, best: str) -
         for method, colour in {BASELINE: style.GREY, best: style.BLUE}.items():
             rows = chosen[(chosen["region"] == region) & (chosen["method"] == method)]
             band = {"lower": rows["q0.05"], "median": rows["q0.5"], "upper": rows["q0.95"]}
-            style.draw_band(panel, rows["origin"], band, colour, method)
+            style.draw_band(panel, rows["origin"], band, colour, style.literal(method))
         panel.plot(rows["origin"], rows["true"], "o", color="black", markersize=4, label="reported")
         panel.set_title(style.literal(region))
         style.day_axis(panel, pd.Index(rows["origin"]))
