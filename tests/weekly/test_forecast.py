@@ -65,6 +65,14 @@ def test_awkward_places_get_a_forecast_and_a_warning():
     assert found.places["trend"].iloc[-1] == "no clear change"
 
 
+def test_a_silent_place_and_a_collapsed_report_are_pointed_out():
+    counts = final_counts().drop(columns="US").astype(float)
+    counts.iloc[-20:, 0], counts.iloc[-1, 2] = np.nan, 1
+    places = quick(counts).places.droplevel("target")
+    assert list(places["caution"]) == ["long silent", "", "newest week very low"]
+    assert places.at["01", "trend"] == "no clear change"
+
+
 def test_the_overview_tells_rising_from_falling():
     growth = np.exp(0.25 * np.arange(12))
     counts = pd.DataFrame({"up": 100 * growth, "down": 100 * growth[::-1]}, WEEKS[:12]).round()

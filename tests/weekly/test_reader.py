@@ -49,6 +49,7 @@ LAYOUTS = {
     "shuffled": LONG.sample(frac=1, random_state=0),
     "repeated rows": pd.concat([LONG, LONG.tail(9)]),
     "unknown headers": LONG.set_axis(["Stichtag", "location", "Aufnahmen"], axis=1),
+    "coded places": LONG.rename(columns={"location": "trust_id"}),
     "other columns": LONG.assign(population=5000, weekly_rate=LONG["value"] / 7, source="x"),
     "week starts": LONG.assign(date=LONG["date"] - 6 * DAY).rename(columns={"date": "week_start"}),
     "places across": COUNTS.rename_axis("date").reset_index(),
@@ -70,6 +71,15 @@ def test_a_layout_reads_as_the_same_weeks(read, layout):
 def test_running_totals_are_differenced(read, header):
     assert_reads_as(read(as_long(COUNTS.cumsum(), header)), COUNTS.iloc[1:])
     assert_reads_as(read(as_long(by_day().cumsum(), header)), COUNTS.iloc[1:])
+
+
+def test_a_running_total_is_bridged_over_a_few_days_but_not_over_weeks(read):
+    days = pd.date_range(WEEKS[0], WEEKS[9])
+    totals = pd.DataFrame({"date": days, "total_cases": 10 * np.arange(len(days))})
+    is_reported = (days != WEEKS[2]) & ((days < WEEKS[5] - 4 * DAY) | (days > WEEKS[5] + 4 * DAY))
+    [counts] = read(totals[is_reported])
+    assert counts.target == "new_cases"
+    np.testing.assert_array_equal(counts.frame["all"], [70] * 4 + [np.nan] * 2 + [70] * 3)
 
 
 def test_neither_a_rising_wave_nor_the_word_total_makes_a_running_total(read):

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.data import spelling
-from pandemic_scope.data.country_names import one_spelling
 from pandemic_scope.data.dating import ANY_DATE, DATE_PARTS, date_column
 from pandemic_scope.data.days import DATE_ALIASES
 from pandemic_scope.data.hints import Hints
@@ -24,21 +23,14 @@ from pandemic_scope.data.table import (
     read_table,
 )
 from pandemic_scope.errors import UserError, suggestion
+from pandemic_scope.weekly.places import NAMES, PLACES
 
 _DATES = ["target_end_date", "truth_date", *DATE_ALIASES]
-# Finest first. Of those that a table has, the one that tells most places apart is used.
-_PLACES = [
-    *("location", "place", "geo_value", "jurisdiction", "fips", "county", "district"),
-    *("municipality", "hospital", "province", "province_state", "state", "region", "country"),
-    *("country_region", "countries_and_territories", "entity", "country_name", "area", "geography"),
-    *("geo", "location_name", "area_name", "iso_code", "iso3", "country_code", "code"),
-]
-_NAMES = ["location_name", "place_name", "area_name", "name"]
 # Numbers that describe a place or a date, and are not to be forecast.
 _NOT_VALUES = re.compile(
-    r"(pop|population|pop_data\d+|lat|long?_?|latitude|longitude|uid|id|code3"
-    r"|index|unnamed_\d+|horizon|season|output_type_id|.*_(id|code))"
+    r"pop|population|pop_data\d+|lat|long?|latitude|longitude|index|unnamed_\d+|horizon|season"
 )
+_CODES = re.compile(r"uid|code3|zip|(.*_)?(id|code)")
 _GENERIC = "observation|oracle_value|value|counts?"
 _CASES = "(cases|confirmed|confirmed_cases|infected|infections)"
 _NEW, _TOTAL = "((new|daily|weekly)_)", "((total|cumulative|cum)_)"
@@ -50,7 +42,7 @@ _PREFERRED = [
         for measure in ("(admissions|hospitali[sz]ations)", _CASES, "deaths")
         for prefix in (_NEW, "", _TOTAL)
     ),
-    "inf_all|ilitotal|incidence|rate",
+    "all_inf|inf_all|ilitotal|incidence|rate",
 ]
 _MOST_TARGETS = 4
 _ROWS_JUDGED = 200
@@ -61,7 +53,7 @@ def open_table(source: Source, hints: Hints, messages: Messages) -> Table:
     for name in hints.columns:
         known = ["date", "location", "value", "target", "as_of"]
         is_value = any(re.fullmatch(pattern, name) for pattern in _PREFERRED)
-        if not (is_value or name in [*known, *ANY_DATE.split("|"), *DATE_PARTS, *_PLACES, *_NAMES]):
+        if not (is_value or name in [*known, *ANY_DATE.split("|"), *DATE_PARTS, *PLACES, *NAMES]):
             raise UserError(f"--column: {name!r} is not read here. The names: {', '.join(known)}")
     dated = Layout(["|".join([ANY_DATE, *_DATES])], optional=None)
     try:
@@ -99,8 +91,8 @@ def _renamed(table: Table, old: str, new: str) -> Table:
 
 
 def other_columns(table: Table) -> tuple[list[str], list[str]]:
-    """The columns of numbers and those of text, apart from dates, known places and targets."""
-    taken = {*ANY_DATE.split("|"), *DATE_PARTS, *_DATES, *_PLACES, *_NAMES, "target", "as_of"}
+    """The columns of numbers, and those of text or codes, but for dates, places and targets."""
+    taken = {*ANY_DATE.split("|"), *DATE_PARTS, *_DATES, *PLACES, *NAMES, "target", "as_of"}
     names = [name for name in table.cells if name not in taken]
     rows = np.unique(np.linspace(0, len(table.cells) - 1, _ROWS_JUDGED).astype(int))
     codes, texts = pd.factorize(table.cells.iloc[rows][names].to_numpy(object).ravel())
@@ -117,7 +109,7 @@ def other_columns(table: Table) -> tuple[list[str], list[str]]:
         names, *map(tally, (is_number, is_date, is_text)), strict=True
     ):
         # A stray word among numbers is refused later, with its line.
-        if words > 3 * numbers:
+        if words > 3 * numbers or _CODES.fullmatch(name):
             textual.append(name)
         elif not dates > numbers and not _NOT_VALUES.fullmatch(name):
             numeric.append(name)
@@ -165,34 +157,3 @@ def value_columns(
             f"choose a column of {table.path} with --target: {', '.join(headers)[:300]}"
         )
     return numeric
-
-
-def places_of(table: Table, textual: Sequence[str], has_repeats: bool) -> pd.DataFrame | None:
-    """Each row's ``place``, its ``name``, and the ``part`` of it, if parts are to be summed."""
-    known = [name for name in _PLACES if name in table.cells and (table.cells[name] != "").any()]
-    if not known and has_repeats:
-        known = [name for name in [*_NAMES, *textual] if name in table.cells][:1]
-    if not known:
-        return None
-    sizes = {name: table.cells[name].nunique() for name in known}
-    full = [name for name in known if (table.cells[name] != "").all()]
-    mapped = [name for name in known if table.hints and name in table.hints.columns]
-    if mapped or known[0] in ("location", "place") or not full:
-        column = (mapped or known)[0]
-    else:
-        column = max(full, key=sizes.__getitem__)
-    table.refuse(column, table.cells[column] == "", "must name a place")
-    rows = pd.DataFrame({"place": one_spelling(table.cells[column], {}), "part": ""})
-    name = table.first_of(name for name in _NAMES if name != column)
-    rows["name"] = table.cells[name] if name else ""
-    for other in known if has_repeats else []:
-        if (
-            other in (column, name)
-            or (table.cells[other].groupby(rows["place"]).nunique() < 2).all()
-        ):
-            continue
-        if other in full and not mapped and sizes[other] <= sizes[column]:
-            rows["place"] += ", " + table.cells[other]  # as counties share names across states
-        elif other in ("province", "province_state", "state", "region"):
-            rows["part"] = table.cells[other]
-    return rows

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from pandemic_scope.data.consistency import is_last_too_low
 from pandemic_scope.data.days import Day
 from pandemic_scope.data.reading import Reading
 from pandemic_scope.forecasting.history import WEEK, History
 
+ONE_PLACE = "all"  # the location of a table that names none
 SHORT_WEEKS = 8  # a history with fewer reports draws a warning
 RECENT_WEEKS = 12  # as does a gap within these
+SILENT_WEEKS = 8
 _LISTED = 6
 
 
@@ -70,34 +74,46 @@ class WeeklyCounts:
 
     def cautions(self) -> pd.Series:
         """For each place, what makes its forecast less sure, in a few words; or else nothing."""
-        flaws = self._flaws()
+        flaws = self._flaws
         return pd.Series(["; ".join(flaws.columns[row]) for row in flaws.to_numpy()], flaws.index)
 
     def warnings(self) -> list[str]:
+        newest = week_label(self.last_week)
         wording = {
+            "newest week missing": f"is missing its newest week, {newest}",
+            "long silent": f"is missing its newest week, and the {SILENT_WEEKS - 1} before it too",
+            "newest week very low": f"drops so far in {newest} that the report may be incomplete",
             "short history": f"has a short history, of under {SHORT_WEEKS} weeks",
             "recent gaps": f"has gaps in the last {RECENT_WEEKS} weeks",
             "older gaps": f"has gaps before the last {RECENT_WEEKS} weeks",
-            "newest week missing": f"is missing its newest week, {week_label(self.last_week)}",
         }
-        return [
-            f"in {self.listed(has.index[has])}, {self.target} {wording[flaw]}"
-            for flaw, has in self._flaws().items()
-            if has.any()
-        ]
+        warnings = []
+        for flaw, has in self._flaws.items():
+            if has.any():
+                places = self.listed(has.index[has])
+                where = "" if places == ONE_PLACE else f"in {places}, "
+                warnings.append(f"{where}{self.target} {wording[flaw]}")
+        return warnings
+
+    def is_silent(self) -> pd.Series:
+        """Whether each place has stopped reporting."""
+        return self.frame.tail(SILENT_WEEKS).isna().all()
 
     def listed(self, places: Iterable[str]) -> str:
         labels = [p if self.name(p) == p else f"{self.name(p)} ({p})" for p in places]
         more = f" and {len(labels) - _LISTED:,} more" if len(labels) > _LISTED else ""
         return ", ".join(labels[:_LISTED]) + more
 
+    @cached_property
     def _flaws(self) -> pd.DataFrame:
         reported = self.frame.notna()
         is_gap = ~reported & reported.cummax() & reported[::-1].cummax()[::-1]
         has_recent_gap = is_gap.tail(RECENT_WEEKS).any()
         return pd.DataFrame(
             {
-                "newest week missing": ~reported.iloc[-1],
+                "newest week missing": ~reported.iloc[-1] & ~self.is_silent(),
+                "long silent": self.is_silent(),
+                "newest week very low": reported.iloc[-1] & self.frame.apply(is_last_too_low),
                 "short history": reported.sum() < SHORT_WEEKS,
                 "recent gaps": has_recent_gap,
                 "older gaps": is_gap.any() & ~has_recent_gap,

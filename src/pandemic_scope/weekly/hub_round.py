@@ -11,12 +11,10 @@ from pandemic_scope.forecasting.backtest import QUANTILES, Backtest
 from pandemic_scope.forecasting.forecaster import Forecaster
 from pandemic_scope.forecasting.history import WEEK
 from pandemic_scope.forecasting.hub.folder import Hub, Question
-from pandemic_scope.weekly.counts import WeeklyCounts, week_label, weeks_after
+from pandemic_scope.weekly.counts import SILENT_WEEKS, WeeklyCounts, week_label, weeks_after
 from pandemic_scope.weekly.forecasters import MAX_HORIZONS, Chosen
 from pandemic_scope.weekly.hub_data import newest_week
 from pandemic_scope.weekly.outlook import Outlook, failure_warnings, forecast_weeks
-
-_SILENT_WEEKS = 8  # a place with no report in these is not sent, unless the hub requires it
 
 
 def weeks_of_horizons(
@@ -113,7 +111,7 @@ def _places_to_send(question: Question, known: WeeklyCounts, warnings: list[str]
             f"the hub requires {known.listed(absent)}, with no counts of {known.target}"
         )
     is_listed = places.isin(choices.allowed)
-    is_silent = known.frame.tail(_SILENT_WEEKS).isna().all() & ~places.isin(choices.required)
+    is_silent = known.is_silent() & ~places.isin(choices.required)
     if not (is_listed & ~is_silent).any():
         raise UserError(
             f"the counts are of {known.listed(places)}, but the hub's places are"
@@ -121,7 +119,7 @@ def _places_to_send(question: Question, known: WeeklyCounts, warnings: list[str]
         )
     for left_out, reason in (
         (places[~is_listed], "which the hub does not list"),
-        (places[is_listed & is_silent], f"with no report in {_SILENT_WEEKS} weeks"),
+        (places[is_listed & is_silent], f"with no report in {SILENT_WEEKS} weeks"),
     ):
         if len(left_out):
             warnings.append(f"{known.target} is not sent for {known.listed(left_out)}, {reason}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -94,11 +95,14 @@ class Season:
             rounds = [name for name in rounds if name in hub.files(self.baseline)]
         if not rounds:
             raise UserError(f"{self.baseline} has no forecasts for {self.name}")
-        first = self._first_question(rounds[0], target)
+        first = self._first_question(rounds[-1], target)
         self.target = first.target.name
         self.counts = hub_data.hub_counts(hub, [first], [], Hints(), self.messages)[self.target]
         self.listed = hub_data.listed_rounds(hub, self.target)
-        self.questions = [hub.questions(name, self.target)[0] for name in rounds]
+        self.questions = []
+        for name in rounds:
+            with suppress(UserError):  # a target may have been added during the season
+                self.questions += hub.questions(name, self.target)[:1]
 
     def _first_question(self, name: str, target: str | None) -> Question:
         """Of the target that was named, or else of the first that the baseline forecasts."""

@@ -63,6 +63,8 @@ class Outlook:
         margin = np.where(is_whole, 0.5, 1e-9)
         rise = 1 - _chance_below(quantiles, latest + margin)
         fall = _chance_below(quantiles, latest - margin)
+        # Against a report of months ago, a rise says nothing of today's trend.
+        is_silent = self.counts.is_silent()[rows.index].to_numpy()
         table = {
             "name": rows.index.map(self.counts.name),
             "latest": latest,
@@ -71,7 +73,9 @@ class Outlook:
             "upper_95": rounded(rows["q0.975"].to_numpy()),
             "chance_of_rise": rise.round(2),
             "trend": np.select(
-                [rise >= CLEAR_CHANCE, fall >= CLEAR_CHANCE], [RISING, FALLING], UNCLEAR
+                [is_silent, rise >= CLEAR_CHANCE, fall >= CLEAR_CHANCE],
+                [UNCLEAR, RISING, FALLING],
+                UNCLEAR,
             ),
             "is_total": rows.index.isin(self.counts.totals),
             "caution": self.counts.cautions()[rows.index],

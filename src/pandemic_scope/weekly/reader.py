@@ -26,6 +26,7 @@ _LARGEST = 1e12
 _WEEKS_TO_TELL = 16  # a wave can rise for so many weeks on end, and look like a running total
 _SAYS_NEW = re.compile(r"(^|_)(new|daily|weekly|wk|inc|incidence|incident|observation)(_|$)")
 _SAYS_CUMULATIVE = re.compile(r"(^|_)(cum|cumul[a-z]*)(_|$)")
+_RUNNING = re.compile("(?i)total|cumulative")
 
 
 def read_weekly(
@@ -98,6 +99,8 @@ def _counts(
 
     *_, (_, newest) = _snapshots(rows, weeks, len(places))
     is_cumulative = _is_cumulative(target, header, newest, weeks, hints, messages)
+    if is_cumulative and target == header:
+        target = _RUNNING.sub("new", target)  # what is forecast is no longer a total
     frames, index = {}, weeks.index
     for day, grid in _snapshots(rows, weeks, len(places)):
         values = pd.DataFrame(weeks.weekly(grid, is_cumulative), index, places)
@@ -178,7 +181,7 @@ def _advice(first: pd.Series, second: pd.Series, parts: Sequence[Rows]) -> str:
                 header = table.headers[name]
                 return (
                     f". The rows differ in {header}: keep one group with --where"
-                    f" '{header}={one[name]}', or forecast each with --column 'target={header}'"
+                    f" '{header}={one[name]}', or give it to --column as the location or target"
                 )
     return ""
 
@@ -206,12 +209,11 @@ def _is_cumulative(
     # "Total" may mean over time or over ages, so it counts only if the values bear it out.
     if shape == "daily" or not (values.ffill().diff() > 0).any(axis=None):
         return False
-    if "total" in words or (
-        shape == "cumulative" and (weeks.is_daily or weeks.count > _WEEKS_TO_TELL)
-    ):
-        messages.warn(
-            f"{target} keeps rising, so it was read as a running total; if it is not, give --counts"
-            " daily"
+    is_long = weeks.is_daily or weeks.count > _WEEKS_TO_TELL
+    if "total" in words or (shape == "cumulative" and is_long):
+        say = messages.note if "total" in words else messages.warn
+        say(
+            f"{target} keeps rising, so it was read as a running total; if not, give --counts daily"
         )
         return True
     if len(values) >= _WEEKS_TO_TELL // 2 and not (values.diff() < 0).any(axis=None):

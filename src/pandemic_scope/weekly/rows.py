@@ -10,9 +10,12 @@ from pandemic_scope.data.dating import row_dates, without_footer
 from pandemic_scope.data.table import Table, column_key
 from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.weekly import columns
+from pandemic_scope.weekly.counts import ONE_PLACE
+from pandemic_scope.weekly.places import places_of
 
 KEY = ["target", "place", "part", "day", "as_of"]
-_ONE_PLACE, _UNNAMED = "all", "value"
+_UNNAMED = "value"
+_NOT_REPORTED = ["x"]  # as ILINet writes it
 _COUNTED = re.compile("cases|confirmed|deaths|admissions|hospitali|count")
 
 
@@ -53,11 +56,11 @@ def _dates_down(table: Table, target: str | None) -> Rows:
     labels = _labels(table).assign(day=row_dates(table))
     numeric, textual = columns.other_columns(table)
     has_repeats = labels.duplicated(["target", "day", "as_of"]).any()
-    places = columns.places_of(table, textual, has_repeats)
+    places = places_of(table, textual, has_repeats)
     names = columns.value_columns(table, numeric, target, places is not None)
     headers = [table.headers[name] for name in names]
     counted = [name for name in names if _COUNTED.search(name) and not re.search("rate|per", name)]
-    values = table.numbers(names, counts=counted).to_numpy()
+    values = table.numbers(names, counts=counted, missing=_NOT_REPORTED).to_numpy()
     if places is not None:
         labels = labels.join(places)
     rows = _melted(labels, values)
@@ -76,7 +79,7 @@ def _dates_down(table: Table, target: str | None) -> Rows:
 def _dates_across(table: Table) -> Rows:
     dates = table.dated_columns()
     rest = replace(table, cells=table.cells.drop(columns=dates.index))
-    places = columns.places_of(rest, columns.other_columns(rest)[1], len(table.cells) > 1)
+    places = places_of(rest, columns.other_columns(rest)[1], len(table.cells) > 1)
     labels = _labels(table) if places is None else _labels(table).join(places)
     rows = _melted(labels, table.numbers(list(dates.index)).to_numpy())
     rows["day"] = np.tile(dates.to_numpy(), len(labels))
@@ -96,7 +99,7 @@ def _labels(table: Table) -> pd.DataFrame:
 
 def _melted(labels: pd.DataFrame, values: np.ndarray) -> pd.DataFrame:
     if "place" not in labels:
-        labels = labels.assign(place=_ONE_PLACE, part="", name="")
+        labels = labels.assign(place=ONE_PLACE, part="", name="")
     if values.shape[1] > 1:
         labels = labels.take(np.arange(len(labels)).repeat(values.shape[1]))
     return labels.reset_index(drop=True).assign(value=values.ravel())

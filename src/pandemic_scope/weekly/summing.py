@@ -45,13 +45,18 @@ class Weeks:
         """New counts by week and place, from reports by row and place."""
         if not self.is_daily:
             return np.diff(grid, axis=0, prepend=np.nan) if is_cumulative else grid.copy()
+        if is_cumulative:
+            return np.diff(_at_week_ends(grid), axis=0, prepend=np.nan)
         days = grid.reshape(self.count, WEEK, -1)
-        is_whole = _is_whole(~np.isnan(days))
-        if not is_cumulative:
-            return np.where(is_whole, np.nansum(days, axis=1), np.nan)
-        totals = pd.DataFrame(grid).ffill().to_numpy()[WEEK - 1 :: WEEK]
-        totals = np.where(is_whole | ~np.isnan(days[:, -1]), totals, np.nan)
-        return np.diff(totals, axis=0, prepend=np.nan)
+        return np.where(_is_whole(~np.isnan(days)), np.nansum(days, axis=1), np.nan)
+
+
+def _at_week_ends(totals: np.ndarray) -> np.ndarray:
+    """Between two reports that are at most a week apart, a total is taken to rise evenly."""
+    values = pd.DataFrame(totals)
+    days = pd.DataFrame(np.where(np.isnan(totals), np.nan, np.arange(len(totals))[:, None]))
+    is_close = days.bfill() - days.ffill() <= WEEK
+    return values.interpolate().where(is_close).to_numpy()[WEEK - 1 :: WEEK]
 
 
 def _is_whole(is_reported: np.ndarray) -> np.ndarray:
@@ -89,6 +94,8 @@ def weeks_for(days: pd.Series, week_ends: str | None, files: str, messages: Mess
         first_end = first + (usual - first + 3) % WEEK - 3
         return Weeks(first_end, round((last - first_end) / WEEK) + 1, False, is_dated)
 
+    if period == "irregular":
+        messages.warn(f"{files} does not have a report every day, so its weekly counts are rough")
     end = last  # numbered days are summed back from the last
     if is_dated:
         starts_on, ends_on = ((day + _WEEKDAY_OF_DAY_0) % WEEK for day in (first, last))
