@@ -2,11 +2,12 @@
 
 import argparse
 import re
+import sys
 
 import pytest
 
 from pandemic_scope.cli.main import build_parser, parse
-from support import REPO
+from support import REPO, run
 
 PAGES = [REPO / "README.md", *sorted(REPO.glob("docs/*.md"))]
 
@@ -44,3 +45,12 @@ def test_the_reference_names_every_command_and_each_ones_examples_parse():
         assert [parse(line.split()[1:]).handler for line in examples] == [
             parser.get_default("handler")
         ] * len(examples)
+
+
+@pytest.mark.parametrize(
+    "script",
+    ["import pandemic_scope.api", "from pandemic_scope.cli import main; main.build_parser()"],
+)
+def test_the_api_and_the_help_start_without_the_slow_libraries(script):
+    loaded = run(sys.executable, "-c", f"import sys; {script}; print(*sys.modules)", cwd=REPO)
+    assert not {"mlflow", "tensorflow", "pandas", "hydra"} & set(loaded.stdout.split())
