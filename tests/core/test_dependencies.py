@@ -79,7 +79,7 @@ def test_a_librarys_version_changes_the_stages_that_use_it(monkeypatch):
             {"refine", "train", *AFTER_TRAINING},
         ),
         ("toll/reports/run_report.html.j2", "Test scores", "Scores", {"report"}),
-        ("toll/simulation/kernel/disease.py", "import", "# A comment\nimport", set()),
+        ("toll/simulation/kernel/disease.py", "\nfrom", "\n# A comment\nfrom", set()),
     ],
 )
 def test_an_edit_changes_the_stages_whose_results_it_can_alter(file, old, new, stages, tmp_path):

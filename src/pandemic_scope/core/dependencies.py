@@ -47,6 +47,7 @@ class Dependencies:
         self.sections: set[str] = set()
         self._mentioned = {"__init__", *members}
         self._followed: set[str] = set()
+        self._waiting: list[tuple[str, ast.AST]] = []
         self._without = without
         bases = interface.__mro__ if interface else ()
         self._interface = {f"{base.__module__}.{base.__name__}" for base in bases}
@@ -57,10 +58,15 @@ class Dependencies:
             for header in _headers(base):  # such as the config in Task[ItsConfig]
                 self._add(base.__module__, header)
         unused = [member for base in bases for member in _members(base)]
-        while used := [member for member in unused if member[1] in self._mentioned]:
-            unused = [member for member in unused if member not in used]
-            for module, _, statement in used:
-                self._add(module, statement)
+        while True:
+            for module, name, statement in list(unused):
+                if name in self._mentioned:
+                    unused.remove((module, name, statement))
+                    self._add(module, statement)
+            if not self._waiting:
+                break
+            while self._waiting:
+                self._read(*self._waiting.pop())
 
     def fingerprint(self) -> str:
         """Changes with the code, its data files or a library's version, but not with a comment."""
@@ -109,12 +115,13 @@ class Dependencies:
                 self._follow(target)
 
     def _add(self, module: str, definition: ast.AST) -> None:
+        if (module, _text(definition)) not in self.code:
+            self.code.add((module, _text(definition)))
+            self._waiting.append((module, definition))
+
+    def _read(self, module: str, definition: ast.AST) -> None:
         source = read_source(module)
         assert source is not None
-        entry = (module, _text(definition))
-        if entry in self.code:
-            return
-        self.code.add(entry)
         nodes = list(ast.walk(definition))
         self.sections.update(_sections_read(nodes))
         self.files.update(_files_named(nodes, source))
