@@ -2,19 +2,17 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.progress import progress_bar
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.report import Report
-from pandemic_scope.curves.ahead import carry_on
-from pandemic_scope.curves.config import CurvesConfig
-from pandemic_scope.curves.likelihood import fit_likelihood
-from pandemic_scope.curves.settings import FitSettings
+from pandemic_scope.core.storage import fingerprint
+from pandemic_scope.curves import api as curves
 from pandemic_scope.data.cases import CaseFiles
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import after, between
@@ -28,7 +26,7 @@ from pandemic_scope.outbreak.forecaster import OutbreakForecaster, first_death
 from pandemic_scope.outbreak.reports.covid import covid_report
 from pandemic_scope.outbreak.simulation.settings import HORIZONS
 from pandemic_scope.studies.checks import case_suites
-from pandemic_scope.studies.study import Inputs, Study, study_config
+from pandemic_scope.studies.study import Inputs, Study
 from pandemic_scope.toll import api as toll
 
 _AHEAD = np.array(list(HORIZONS.values()))
@@ -41,15 +39,6 @@ def cohort(everyone: Sequence[Counts], within_days: int) -> list[Counts]:
     start = min(counts.days[0] for counts in everyone)
     dead = [counts for counts in everyone if (counts.total["deaths"] >= 1).any()]
     return [counts for counts in dead if 0 < between(start, first_death(counts)) <= within_days]
-
-
-def _sird(known: Counts, settings: FitSettings, seed: int) -> Floats:
-    """What `pscope fit` forecasts: the median at each horizon."""
-    rng = np.random.default_rng(seed)
-    posterior = fit_likelihood(known.from_first_case(), known.population or 1e10, settings, rng)
-    return np.median(
-        carry_on(posterior, _AHEAD.max(), settings, rng)["deaths"][:, _AHEAD - 1], axis=0
-    )
 
 
 def _score(half: Half, inputs: Inputs, config: CovidConfig, project: Project) -> Report:
@@ -76,7 +65,7 @@ def _score(half: Half, inputs: Inputs, config: CovidConfig, project: Project) ->
         )
     table, true = pd.DataFrame(features).T, pd.DataFrame(truth, list(HORIZONS)).T
 
-    fit = study_config(CurvesConfig, project, []).fit
+    fit = curves.sird_settings(project)
     world = world_of(forecaster.bundle)
     thesis = toll.train_thesis_style(project, world, config.thesis_scenarios, _AHEAD)
     points: dict[str, Any] = {
@@ -89,7 +78,9 @@ def _score(half: Half, inputs: Inputs, config: CovidConfig, project: Project) ->
     stand_ins = 0
     with progress_bar("Scoring", len(names), "countries") as bar:
         for name, fallback in zip(names, points["last_weeks_deaths"], strict=True):
-            points["pscope_fit"].append(_sird(knowns[name], fit, config.seed))
+            points["pscope_fit"].append(
+                curves.sird_median_deaths(knowns[name], _AHEAD, fit, config.seed)
+            )
             answer = None
             with suppress(UserError):
                 answer = thesis.predict(knowns[name], config.recovery_days)
@@ -121,12 +112,16 @@ def _score(half: Half, inputs: Inputs, config: CovidConfig, project: Project) ->
     return report
 
 
+def _outside(project: Project, config: CovidConfig) -> str:
+    """The model that is scored, and the settings of the other subjects' methods beside it."""
+    champion = require_model(project, config.tracking, "outbreak").bundle
+    sird = curves.sird_settings(project).model_dump(mode="json")
+    return fingerprint(champion.digest, sird, toll.thesis_style_fingerprint(project))
+
+
 STUDY = Study(
     CovidConfig,
     case_suites,
-    {
-        "tuning": lambda *arguments: _score("tuning", *arguments),
-        "scored": lambda *arguments: _score("scored", *arguments),
-    },
-    outside=lambda project, config: require_model(project, config.tracking, "outbreak")[0].digest,
+    {"tuning": partial(_score, "tuning"), "scored": partial(_score, "scored")},
+    outside=_outside,
 )

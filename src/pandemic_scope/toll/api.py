@@ -10,7 +10,9 @@ import pandas as pd
 
 from pandemic_scope.core.arrays import Ints
 from pandemic_scope.core.config.compose import compose_content
+from pandemic_scope.core.dependencies import Dependencies
 from pandemic_scope.core.project import Project
+from pandemic_scope.core.resolved import StageNeeds
 from pandemic_scope.data.api import CaseSource, region_counts
 from pandemic_scope.data.hints import ReadOptions
 from pandemic_scope.epi.world.build import configured_world
@@ -120,13 +122,19 @@ def predict(
 # For other subjects, and not part of ``pandemic_scope.api``
 
 
-def thesis_style_settings(project: Project) -> TollConfig:
+def _thesis_style_config(project: Project) -> TollConfig:
     """conf/ alone, without the user's overrides."""
-    return task_config(TollConfig, "toll", compose_content(project.conf))
+    return task_config(TollConfig, "toll", compose_content(project.conf, ["features=thesis"]))
+
+
+def thesis_style_fingerprint(project: Project) -> str:
+    """Changes with the settings that ``train_thesis_style`` reads."""
+    needs = StageNeeds(Dependencies("pandemic_scope.toll.thesis_style.ThesisStyle"))
+    return needs.fingerprint(_thesis_style_config(project))
 
 
 def train_thesis_style(project: Project, world: World, n: int, ahead: Ints) -> "ThesisStyle":
     """The thesis's method as a baseline for a country's deaths, ``ahead`` days on."""
     from pandemic_scope.toll.thesis_style import ThesisStyle
 
-    return ThesisStyle.trained(thesis_style_settings(project), world, n, ahead)
+    return ThesisStyle.trained(_thesis_style_config(project), world, n, ahead)

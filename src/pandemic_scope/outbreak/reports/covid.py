@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report, flattened
-from pandemic_scope.curves.reports.backtest import REVISED
+from pandemic_scope.curves.api import REVISED
 from pandemic_scope.forecasting.quantiles import central_interval, covers
 from pandemic_scope.outbreak.reports.forecast import LABELS, WORLD_CAVEAT
 
