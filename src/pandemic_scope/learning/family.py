@@ -3,9 +3,11 @@
 import importlib
 import pkgutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Protocol, cast
+from typing import Any, Protocol, Self, cast
+
+import numpy as np
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.settings import Settings
@@ -20,6 +22,9 @@ class Fitting:
 
     With no ``levels``, targets lie in [0, 1] and the estimator predicts their mean. With them, it
     predicts a column for each of those quantiles, by the pinball loss.
+
+    With ``weights`` too, there are several targets. ``y`` and the weights of its errors are then
+    [row, target], and the estimator predicts all levels of the first target, then of the next.
     """
 
     x: Floats
@@ -32,6 +37,20 @@ class Fitting:
     # whether to stop.
     report: Callable[[int, float, float], bool]
     levels: tuple[float, ...] = ()
+    weights: Floats | None = None
+    weights_validation: Floats | None = None
+
+    @property
+    def targets(self) -> int:
+        return 1 if self.weights is None else self.y.shape[1]
+
+    def sampled(self, most_rows: int | None) -> Self:
+        """With no more than so many training rows, drawn at random."""
+        if most_rows is None or len(self.x) <= most_rows:
+            return self
+        rows = np.random.default_rng(self.seed).choice(len(self.x), most_rows, replace=False)
+        weights = None if self.weights is None else self.weights[rows]
+        return replace(self, x=self.x[rows], y=self.y[rows], weights=weights)
 
 
 class Estimator(Protocol):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveInt
 
 from pandemic_scope.core.arrays import Floats
@@ -19,7 +20,10 @@ _Fraction = Annotated[float, Field(gt=0, le=1)]
 
 
 class Params(Settings):
-    """XGBoost's own parameters, plus the number of ``rounds`` and early stopping's ``patience``."""
+    """XGBoost's own parameters, and three of ours.
+
+    Those are the number of ``rounds``, early stopping's ``patience``, and the ``most_rows`` to fit.
+    """
 
     rounds: PositiveInt
     patience: PositiveInt
@@ -33,6 +37,7 @@ class Params(Settings):
     reg_alpha: NonNegativeFloat = 0.0
     gamma: NonNegativeFloat = 0.0
     max_bin: Annotated[int, Field(ge=2)] = 256
+    most_rows: PositiveInt | None = None
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,11 @@ class Trees:
     booster: Any
 
     def predict(self, x: Floats) -> Floats:
-        return self.booster.inplace_predict(x).astype(float)
+        targets = int(self.booster.attr("targets") or 1)
+        if targets == 1:
+            return self.booster.inplace_predict(x).astype(float)
+        each = (np.column_stack([x, np.full(len(x), n, x.dtype)]) for n in range(targets))
+        return np.hstack([self.booster.inplace_predict(rows) for rows in each]).astype(float)
 
     def save(self, folder: Path) -> None:
         (folder / _FILE).write_bytes(self.booster.save_raw("ubj"))
@@ -49,6 +58,7 @@ class Trees:
 def fit(params: Params, fitting: Fitting) -> Trees:
     import xgboost as xgb
 
+    fitting = fitting.sampled(params.most_rows)
     # The toll is a share of a fixed population. A logistic link keeps predictions in bounds and,
     # like squared error, is minimised by the mean.
     loss: dict[str, Any] = {"objective": "reg:logistic", "eval_metric": "rmse"}
@@ -66,12 +76,17 @@ def fit(params: Params, fitting: Fitting) -> Trees:
             )
             return (epoch + 1) % _REPORT_EVERY == 0 and fitting.report(epoch + 1, *errors)
 
-    # Not QuantileDMatrix: it calls back into Python from C, where a Ctrl-C would be lost.
-    train = xgb.DMatrix(fitting.x, fitting.y, nthread=fitting.threads)
-    validation = xgb.DMatrix(fitting.x_validation, fitting.y_validation, nthread=fitting.threads)
+    def matrix(x: Floats, y: Floats, weights: Floats | None) -> Any:
+        if weights is not None:
+            x, y, weights = _one_target_each(x, y, weights, np.random.default_rng(fitting.seed))
+        # Not QuantileDMatrix: it calls back into Python from C, where a Ctrl-C would be lost.
+        return xgb.DMatrix(x, y, weight=weights, nthread=fitting.threads)
+
+    train = matrix(fitting.x, fitting.y, fitting.weights)
+    validation = matrix(fitting.x_validation, fitting.y_validation, fitting.weights_validation)
     booster = xgb.train(
         {
-            **params.model_dump(exclude={"rounds", "patience"}),
+            **params.model_dump(exclude={"rounds", "patience", "most_rows"}),
             **loss,
             "seed": fitting.seed,
             "nthread": fitting.threads,
@@ -82,7 +97,22 @@ def fit(params: Params, fitting: Fitting) -> Trees:
         callbacks=[xgb.callback.EarlyStopping(rounds=params.patience, save_best=True), Reporter()],
         verbose_eval=False,
     )
+    if fitting.targets > 1:
+        booster.set_attr(targets=str(fitting.targets))
     return Trees(booster)
+
+
+def _one_target_each(
+    x: Floats, y: Floats, weights: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats, Floats]:
+    """Each row with one of its targets, drawn by weight, and that target's number as an input.
+
+    A tree for each target and level would cost as many times more as there are targets.
+    """
+    totals = weights.cumsum(axis=1)
+    drawn = (totals < rng.random((len(x), 1)) * totals[:, -1:]).sum(axis=1)
+    inputs = np.column_stack([x, drawn.astype(x.dtype)])
+    return inputs, y[np.arange(len(y)), drawn], totals[:, -1]
 
 
 def load(folder: Path) -> Trees:
