@@ -38,8 +38,9 @@ def run(arguments: argparse.Namespace) -> Result:
     project = task.project
     metrics = read_json(project.reports / "metrics.json")
     scores = {**metrics["models"], f"baseline ({task.baseline_name})": metrics["baseline"]}
+    kind = metrics.get("test_data", "simulated")
     lines = [
-        "On {n_test:,} simulated test examples, after training on {n_train:,}:".format(**metrics),
+        f"On {metrics['n_test']:,} {kind} test examples, after training on {metrics['n_train']:,}:",
         text_table([{"model": name, **values} for name, values in scores.items()]),
         f"The report is {project.reports / 'report.html'}. Compare the runs with `mlflow ui`.",
     ]

@@ -13,5 +13,6 @@ SUBJECT = Subject(
         "hub_submission",
         "hub_validate",
     ],
+    has_task=True,
     order=5,
 )

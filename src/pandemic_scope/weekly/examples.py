@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from pandemic_scope.core.arrays import Floats
+from pandemic_scope.core.arrays import Floats, Ints
 from pandemic_scope.weekly.features import HORIZONS, WINDOW, compute_features
 from pandemic_scope.weekly.panels import DISEASES, YEAR_DAYS, Panels, mean_known
 from pandemic_scope.weekly.revisions import AGES, MEMORY
@@ -15,11 +15,14 @@ WEIGHT = "weight"
 _PLACES_KEPT = 5  # places at one origin are much alike, so more origins teach more
 
 
-def draw_examples(rng: Generator, panels: Panels, origins: int, first_origin: int) -> pd.DataFrame:
-    """Features, TARGETS (NaN where not reported) and a WEIGHT, at ``origins`` of each panel."""
+def draw_examples(rng: Generator, panels: Panels, origins: int, allowed: Ints) -> pd.DataFrame:
+    """Features, TARGETS (NaN where not reported) and a WEIGHT, indexed by the panel's number.
+
+    Each panel gives so many ``origins``, drawn from the ``allowed`` weeks.
+    """
     count, _, weeks = panels.values.shape
     panel = np.repeat(np.arange(count), origins)
-    origin = rng.integers(first_origin, weeks - HORIZONS, len(panel))
+    origin = rng.choice(allowed, len(panel))
     padded = np.pad(panels.values, ((0, 0), (0, 0), (WINDOW - 1, 0)), constant_values=np.nan)
     spans = np.lib.stride_tricks.sliding_window_view(padded, WINDOW + HORIZONS, axis=2)
     final = spans[panel, :, origin]
@@ -48,7 +51,7 @@ def draw_examples(rng: Generator, panels: Panels, origins: int, first_origin: in
     height = np.exp(features.anchor) / (mean_known(values) + features.offset)
     quiet = np.exp(-0.5 * features.columns["noise_26"].clip(-1, 1.5))
     columns[WEIGHT] = (np.sqrt(height.clip(0.2, 6)) * quiet)[kept].astype(np.float32)
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, index=panel[kept.nonzero()[0]])
 
 
 def _with_gaps(rng: Generator, values: Floats) -> Floats:
@@ -68,7 +71,8 @@ def _with_gaps(rng: Generator, values: Floats) -> Floats:
     delay = np.where(rng.random(place) < 0.003, rng.integers(4, 60, place), delay)
     missing = (age >= length + delay) | (age < delay)
     takes_breaks = is_patchy & (rng.random(place) < 0.25)
-    missing |= takes_breaks & ((age + rng.integers(52, size=place)) % 52 < 20)
+    summers = (age + np.arange(52)[:, None]) % 52 < 20
+    missing |= takes_breaks & summers[rng.integers(52, size=place[:2])]
     missing |= is_patchy & (rng.random(values.shape, np.float32) < 0.03)
     return np.where(missing, np.nan, values)
 
@@ -85,9 +89,11 @@ def _reported_late(rng: Generator, final: Floats) -> tuple[Floats, Floats]:
     shortfall += 0.3 * usual * rng.standard_normal(recent.shape)
     is_mistake = rng.random(recent.shape) < log_uniform(rng, (0.003, 0.03), panel)
     shortfall += np.where(is_mistake, rng.normal(0.1, 1.2, recent.shape), 0)
+    shared = (len(final), 1, 1, MEMORY)  # now and then, a snapshot is taken too soon
+    shortfall += np.where(rng.random(shared) < 0.015, rng.exponential(0.25, shared), 0)
     remaining = rng.uniform(0.15, 0.55, panel) ** np.arange(AGES)[:, None]
     early = recent * np.exp(-shortfall * remaining)
-    is_whole = ~(final > np.floor(final)).any(-1)[..., None, None]
+    is_whole = ~(final > np.floor(final))[:, :, None].any(-1, keepdims=True)
     early = np.where(is_whole, np.floor(early + rng.random(recent.shape)), early).astype(np.float32)
 
     values = final.copy()

@@ -1,6 +1,7 @@
 """What the models see of a place at an origin. Nothing here depends on the unit of a rate."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def compute_features(windows: Panels, early: Floats) -> Features:
     columns["poisson_noise"] = np.where(is_count, np.exp(-anchor / 2), 0)
     columns["above_offset"] = np.minimum(anchor - np.log(offset), 3)
     # What cannot be known is 0, and the columns on reporting say when that is.
-    known = {
+    known: dict[str, Any] = {
         name: np.broadcast_to(np.nan_to_num(column), anchor.shape).astype(np.float32)
         for name, column in columns.items()
     }

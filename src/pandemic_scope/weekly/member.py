@@ -11,6 +11,7 @@ import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.storage import read_json, write_json
+from pandemic_scope.errors import UserError
 from pandemic_scope.forecasting.quantiles import HUB_LEVELS
 from pandemic_scope.learning.family import Estimator, get_family
 from pandemic_scope.weekly.features import HORIZONS
@@ -21,6 +22,7 @@ LEVELS = np.array([0.01, 0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975, 0.99])
 UNITS = 0.3 * np.sqrt(np.arange(1, HORIZONS + 1))
 
 _SCALING = "scaling.json"
+_SCALING_ROWS = 100_000
 
 
 def to_hub_levels(quantiles: Floats) -> Floats:
@@ -39,15 +41,19 @@ class Scaling:
 
     @classmethod
     def fit(cls, features: pd.DataFrame) -> Self:
-        squashed = np.arcsinh(2 * features)
+        squashed = np.arcsinh(2 * features.iloc[:: len(features) // _SCALING_ROWS + 1])
         return cls(list(features), squashed.mean().tolist(), (squashed.std() + 0.05).tolist())
 
     def inputs(self, features: pd.DataFrame | Mapping[str, Any]) -> Floats:
-        scores = [
-            ((np.arcsinh(2 * np.asarray(features[name], np.float32)) - mean) / deviation).ravel()
-            for name, mean, deviation in zip(self.names, self.means, self.deviations, strict=True)
-        ]
-        return np.column_stack(scores).clip(-6, 6)
+        scores = []
+        for name, mean, deviation in zip(self.names, self.means, self.deviations, strict=True):
+            if name not in features:
+                raise UserError(f"the model needs the feature {name}")
+            column = np.asarray(features[name], np.float32).ravel()
+            if not np.isfinite(column).all():
+                raise UserError(f"the feature {name} must be a finite number in every row")
+            scores.append(((np.arcsinh(2 * column) - mean) / deviation).clip(-6, 6))
+        return np.column_stack(scores)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The weekly model: a table of weeks by places in, the hubs' quantiles out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -12,23 +12,32 @@ import pandas as pd
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.storage import read_json, unseal, write_json
 from pandemic_scope.errors import UserError
+from pandemic_scope.learning.examples import Examples
+from pandemic_scope.learning.family import get_family
+from pandemic_scope.learning.model import FitRequest, Model
 from pandemic_scope.weekly.features import HORIZONS, Features, compute_features
-from pandemic_scope.weekly.member import Member, to_hub_levels
+from pandemic_scope.weekly.member import LEVELS, UNITS, Member, Scaling, to_hub_levels
 from pandemic_scope.weekly.origins import recent_origins
 from pandemic_scope.weekly.recalibration import PAST_HORIZONS, PAST_ORIGINS, widened, width_factor
+from pandemic_scope.weekly.scores import outcomes_and_weights, score_changes
 
 SHIPPED = Path(__file__).with_name("weights")
 _MEMBERS = "members.json"
 
 
 @dataclass(frozen=True)
-class WeeklyModel:
+class WeeklyModel(Model):
     """The weighted mean of its members' quantiles. A single family is a blend of one."""
 
     family: str
     members: tuple[Member, ...]
     shares: tuple[float, ...]
     recalibrates: bool = True
+
+    objective = "log_wis"
+    outputs: ClassVar[Sequence[str]] = [
+        f"ahead_{horizon}_q{level:g}" for horizon in range(1, HORIZONS + 1) for level in LEVELS
+    ]
 
     def forecast(
         self,
@@ -50,17 +59,54 @@ class WeeklyModel:
         past = PAST_ORIGINS if self.recalibrates else 0
         windows, early = recent_origins(counts, target, vintages or {}, past)
         features = compute_features(windows, early)
-        changes = self.predict(features.columns)
+        changes = self.changes(features.columns)
         changes = changes.reshape(*features.anchor.shape, *changes.shape[1:])
         outcomes = _outcomes(windows.values[0], features)
         factor = width_factor(changes[:, :, :PAST_HORIZONS], outcomes)
         logs = features.anchor[0, :, None, None] + widened(changes[0, :, :horizons], factor)
         return np.maximum(np.exp(to_hub_levels(logs)) - features.offset[0, :, None, None], 0)
 
-    def predict(self, features: pd.DataFrame | Mapping[str, Any]) -> Floats:
+    def changes(self, features: pd.DataFrame | Mapping[str, Any]) -> Floats:
         """[row, horizon, fitted level]: quantiles of the change in log count."""
         each = [member.predict(features) for member in self.members]
         return np.average(each, axis=0, weights=self.shares)
+
+    def predict(self, features: pd.DataFrame) -> Floats:
+        return self.changes(features).reshape(len(features), -1)
+
+    def point_forecast(self, features: pd.DataFrame) -> Floats:
+        return self.changes(features)[:, 0, len(LEVELS) // 2]
+
+    def score(self, examples: Examples) -> dict[str, float]:
+        return score_changes(examples, self.changes(examples.features))
+
+    @property
+    def feature_names(self) -> list[str]:
+        return self.members[0].scaling.names
+
+    @property
+    def libraries(self) -> list[str]:
+        return sorted({name for one in self.members for name in get_family(one.family).IMPORTS})
+
+    @classmethod
+    def fit(cls, request: FitRequest) -> Self:
+        scaling = Scaling.fit(request.train.features)
+
+        def arrays(examples: Examples) -> tuple[Floats, Floats]:
+            return scaling.inputs(examples.features), outcomes_and_weights(examples)[0] / UNITS
+
+        def weights(examples: Examples) -> Floats:
+            """Such that the mean of the weighted pinball losses is the objective."""
+            given = outcomes_and_weights(examples)[1]
+            return 2 * UNITS * given / given.mean()
+
+        estimator = request.fit_estimator(
+            arrays,
+            levels=tuple(LEVELS.tolist()),
+            weights=weights(request.train),
+            weights_validation=weights(request.validation),
+        )
+        return cls(request.family, (Member(request.family, scaling, estimator),), (1.0,))
 
     def save(self, folder: Path) -> None:
         families = [member.family for member in self.members]

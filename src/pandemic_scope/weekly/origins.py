@@ -41,7 +41,7 @@ def recent_origins(
         early_windows.append(np.where(is_before_origin, reports, np.nan))
 
     has_dates = isinstance(counts.index, pd.DatetimeIndex)
-    last_day = counts.index[-1].dayofyear if has_dates else np.nan
+    last_day = counts.index[-1].day_of_year if has_dates else np.nan
     days = last_day - 7.0 * np.arange(past + 1)
     panels = Panels(np.array(windows), days, np.full(past + 1, disease_of(target)))
     return panels, np.array(early_windows)

@@ -48,7 +48,7 @@ def early_reports(counts: pd.DataFrame, vintages: Mapping[pd.Timestamp, pd.DataF
 def learn_revisions(logs: Floats, early_logs: Floats) -> Revisions:
     """From today's values, [panel, place, week], and early ones, [panel, place, age, week]."""
     revised = logs[:, :, None, -MEMORY:] - early_logs[..., -MEMORY:]
-    recency = _DECAY ** np.arange(MEMORY)[::-1]
+    recency = _DECAY ** np.arange(MEMORY, dtype=np.float64)[::-1]
     habit = revised.clip(-_LARGEST / 2, _LARGEST)
     seen = (~np.isnan(revised) * recency).sum(-1)
     # One odd week would move a mean, and a median misses revisions that are large but occasional.

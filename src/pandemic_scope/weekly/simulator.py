@@ -2,15 +2,33 @@
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.weekly.panels import CHRISTMAS, DISEASES, YEAR_DAYS, Panels, bell, days_after
-from pandemic_scope.weekly.waves import PATTERNS, log_uniform, red_noise, seasonal_waves, sirs
+from pandemic_scope.weekly.waves import (
+    PATTERNS,
+    log_uniform,
+    red_noise,
+    seasonal_waves,
+    sirs,
+    trends,
+)
 
 WEEKS = 270
 # The share of worlds that each source of waves makes.
-SOURCES = {"influenza": 0.25, "ili": 0.17, "covid": 0.23, "rsv": 0.12, "unknown": 0.1, "sirs": 0.13}
+SOURCES = {
+    "influenza": 0.23,
+    "ili": 0.15,
+    "covid": 0.22,
+    "rsv": 0.12,
+    "unknown": 0.09,
+    "sirs": 0.1,
+    "trends": 0.09,
+}
 _SOUTHERN_SHARE = 0.1
+# How far the Christmas school holidays set a wave back, in logs. Children drive influenza most.
+_SCHOOL_EFFECT = {"influenza": (0.1, 0.5), "ili": (0.05, 0.35), "covid": (0.0, 0.2)}
 
 
 def simulate(rng: Generator, source: str, worlds: int, places: int) -> Panels:
@@ -20,33 +38,43 @@ def simulate(rng: Generator, source: str, worlds: int, places: int) -> Panels:
     season = day + np.where(rng.random(world) < _SOUTHERN_SHARE, YEAR_DAYS / 2, 0)
     if source == "sirs":
         log_incidence = sirs(rng, season, places)
-        disease = np.full(worlds, DISEASES.index("unknown"))
+    elif source == "trends":
+        log_incidence = trends(rng, worlds, places, WEEKS)
     else:
         log_incidence = seasonal_waves(rng, PATTERNS[source], season, places)
-        disease = np.full(worlds, DISEASES.index(source))
+    name = source if source in DISEASES else "unknown"
+    disease = np.full(worlds, DISEASES.index(name))
     # Visits to a doctor fall when surgeries close. Admissions rise after families gather.
     is_visits = rng.random(world) < (0.8 if source == "ili" else 0.1)
-    log_incidence += _holidays(rng, day, places, is_visits)
-    log_incidence += _reporters(rng, log_incidence.shape)
-    values = _counted(rng, np.exp(log_incidence), is_visits)
+    disturbed = log_incidence + _reporters(rng, log_incidence.shape)
+    keeps_holidays = rng.random(world) < (0.5 if name == "unknown" else 1)
+    disturbed += np.where(keeps_holidays, _holidays(rng, source, day, places, is_visits), 0)
+    values = _counted(rng, np.exp(disturbed), is_visits)
+    # Some series come from a model or a smoother, and have next to no noise.
+    is_smooth = rng.random(world) < (0.3 if source == "trends" else 0.03)
+    smooth = np.exp(log_incidence) * log_uniform(rng, (100, 10_000), (worlds, places, 1))
+    values = np.where(is_smooth, smooth.round(), values)
     return Panels(values.astype(np.float32), day[:, 0, -1] % YEAR_DAYS, disease)
 
 
-def _holidays(rng: Generator, day: Floats, places: int, is_visits: Floats) -> Floats:
+def _holidays(
+    rng: Generator, source: str, day: Floats, places: int, is_visits: NDArray[np.bool]
+) -> Floats:
     world, place = (len(day), 1, 1), (len(day), places, 1)
     since = days_after(day - 3, CHRISTMAS)  # from the middle of the week
     strength = np.exp(0.35 * red_noise(rng, day.shape, 0.97))
     gathering = rng.uniform(0.05, 0.45, world) * rng.lognormal(0, 0.3, place)
     gathering = gathering * np.exp(
-        -np.abs(since - rng.normal(5, 2, world)) / rng.uniform(7, 14, world)
+        -np.abs(since - rng.normal(4, 2.5, world)) / rng.uniform(7, 14, world)
     )
     closed = rng.uniform(0.1, 0.6, world) * rng.normal(1, 0.8, place) * bell(since - 2, 5)
     # Closed schools slow transmission, and the epidemic takes weeks to make that up.
-    schools = rng.uniform(0, 0.25, world) * bell(since - 20, np.where(since < 20, 7, 14))
-    other = sum(
-        rng.exponential(0.12, place) * bell(days_after(day, rng.uniform(0, 365, place)), 5)
-        for _ in range(3)
-    )
+    schools = rng.uniform(*_SCHOOL_EFFECT.get(source, (0.0, 0.3)), world)
+    schools = schools * bell(since - 19, np.where(since < 19, 8, rng.uniform(10, 25, world)))
+    # Each place has a few holidays of its own, in the same weeks of every year.
+    year = (len(day), places, 52)
+    other = np.where(rng.random(year) < 0.08, rng.exponential(0.12, year), 0)
+    other = other[..., np.arange(WEEKS) % 52]
     return strength * (np.where(is_visits, -closed - other, gathering) - schools)
 
 
@@ -63,7 +91,7 @@ def _reporters(rng: Generator, shape: tuple[int, ...]) -> Floats:
     return steps.cumsum(-1) + trend - is_paused * rng.exponential(1.0, (worlds, places, 1))
 
 
-def _counted(rng: Generator, incidence: Floats, is_visits: Floats) -> Floats:
+def _counted(rng: Generator, incidence: Floats, is_visits: NDArray[np.bool]) -> Floats:
     worlds, places, weeks = shape = incidence.shape
     world, place = (worlds, 1, 1), (worlds, places, 1)
     size = log_uniform(rng, (30, 2500), world) * log_uniform(rng, (0.3, 3), world)

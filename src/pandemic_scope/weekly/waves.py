@@ -79,7 +79,8 @@ PATTERNS = {
 
 
 def log_uniform(rng: Generator, limits: Range, shape: tuple[int, ...]) -> Floats:
-    return np.exp(rng.uniform(*np.log(limits), shape))
+    low, high = np.log(limits)
+    return np.exp(rng.uniform(low, high, shape))
 
 
 def red_noise(rng: Generator, shape: tuple[int, ...], memory: Floats | float) -> Floats:
@@ -140,6 +141,26 @@ def _drift(rng: Generator, size: Floats, shape: tuple[int, ...]) -> Floats:
     shared *= np.exp(0.4 * red_noise(rng, shared.shape, 0.9))  # calm months, and unsettled ones
     local = red_noise(rng, shape, 0.8 * memory) * rng.uniform(0.7, 1.6, world)
     return _accumulate(size * (shared + local), rng.uniform(0.8, 0.95, world))
+
+
+def trends(rng: Generator, worlds: int, places: int, weeks: int) -> Floats:
+    """Spells of steady growth or decline that keep to no season, as in an emerging outbreak."""
+    speed = log_uniform(rng, (0.03, 0.35), (worlds,))
+    turn_chance = 1 / rng.uniform(10, 30, worlds)
+    level, growth, heading = np.zeros((worlds, weeks)), np.zeros(worlds), np.zeros(worlds)
+    for week in range(1, weeks):
+        now = level[:, week - 1]
+        turns = (rng.random(worlds) < turn_chance) | (now * np.sign(heading) > 3.5)
+        towards_middle = np.where(rng.normal(0, 1, worlds) > now, 1, -1)
+        heading = np.where(turns, towards_middle * speed * rng.uniform(0.1, 1.6, worlds), heading)
+        growth += 0.35 * (heading - growth)
+        level[:, week] = now + growth
+    shape = (worlds, places, weeks)
+    drift = _drift(rng, log_uniform(rng, (0.001, 0.04), (worlds, 1, 1)), shape)
+    # Each place follows the common course in some worlds, and another world's course in the rest.
+    is_shared = rng.random((worlds, 1)) < 0.6
+    course = np.where(is_shared, np.arange(worlds)[:, None], rng.integers(worlds, size=shape[:2]))
+    return level[course] * rng.uniform(0.75, 1.1, (worlds, places, 1)) + drift - 1
 
 
 def sirs(rng: Generator, day: Floats, places: int) -> Floats:
