@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import mode
 from typing import TypeAlias, Unpack
 
 import pandas as pd
 
 from pandemic_scope.core.reports.findings import Findings
 from pandemic_scope.core.reports.report import Report
-from pandemic_scope.data.cases import CaseFiles, flaws_in_brief
+from pandemic_scope.data.cases import CaseFiles, ReadCounts, flaws_in_brief
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.hints import Hints, ReadOptions
-from pandemic_scope.data.report import cases_report
-from pandemic_scope.data.sources import Sources, sources_of
+from pandemic_scope.data.inspection import Inspection, TableKind
+from pandemic_scope.data.periods import Period
+from pandemic_scope.data.report import case_inspection, inspection_report
+from pandemic_scope.data.sources import Source, Sources, sources_of
 from pandemic_scope.errors import UserError
 
 __all__ = ["Cases", "read_cases"]
@@ -33,13 +36,27 @@ class Cases(Findings):
 
     @property
     def new(self) -> pd.DataFrame:
-        """One region's new counts, by day."""
-        return self.counts.new
+        """One region's new counts, a row for each report: of a day, or of a week or more."""
+        return self.counts.by_report.loc[self._reports]
 
     @property
     def total(self) -> pd.DataFrame:
-        """One region's running totals, by day."""
-        return self.counts.total
+        """One region's running totals, a row for each report."""
+        return self.counts.total.loc[self._reports]
+
+    @property
+    def _reports(self) -> pd.Index:
+        total = self.counts.total
+        return total.index if self.period == "daily" else total.dropna(how="all").index
+
+    @property
+    def period(self) -> Period:
+        """``daily``, ``weekly``, ``monthly`` or ``irregular``: that of most of the regions."""
+        return mode(counts.period for counts in self.by_region)
+
+    @property
+    def population(self) -> float | None:
+        return self.counts.population
 
     @property
     def regions(self) -> list[str]:
@@ -56,7 +73,10 @@ class Cases(Findings):
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.files.messages.warnings, *self._read[1], *flaws_in_brief(self.by_region)]
+        everyone, refused = self._read
+        if len(everyone) == 1:
+            return [*everyone[0].warnings(), *refused]
+        return [*self.files.messages.warnings, *refused, *flaws_in_brief(everyone)]
 
     @property
     def notes(self) -> list[str]:
@@ -67,7 +87,24 @@ class Cases(Findings):
         return self.files.every_region() if self.region is None else ([self.counts], [])
 
     def report(self) -> Report:
-        return cases_report(self.files, self.by_region, self.warnings)
+        report = inspection_report({CASES.name: self._inspection()})
+        report.files["counts.csv"] = self.frame
+        return report
+
+    def _inspection(self) -> Inspection:
+        if len(self.by_region) > 1:
+            return case_inspection(self.files.reading(), self.by_region, self.warnings)
+        (counts,) = self.by_region
+        return case_inspection(
+            counts.reading(), [counts, *self.files.parts_of(self.region)], self.warnings
+        )
+
+
+def _inspect(sources: Sequence[Source], hints: Hints, region: str | None) -> Inspection:
+    return Cases(CaseFiles(sources, hints, needed=()), region)._inspection()
+
+
+CASES = TableKind("cases", _inspect)
 
 
 # What a function that needs case counts takes: a source, or counts that were already read.
@@ -78,7 +115,7 @@ def read_cases(source: Sources, region: str | None = None, **options: Unpack[Rea
     """Read cases, deaths or both from a path, several paths or a DataFrame.
 
     ``options`` settle what a table leaves ambiguous, as the commands' flags do: ``counting``,
-    ``columns``, ``date_order``, ``decimal``, ``encoding`` and ``sheet``.
+    ``columns``, ``date_order``, ``decimal``, ``encoding``, ``sheet`` and ``where``.
     """
     cases = Cases(CaseFiles(sources_of(source), Hints(**options), needed=()), region)
     if region is not None:
@@ -96,8 +133,9 @@ def case_files(
     if isinstance(source, Cases) and source.region is None:
         source.files.require(needed)
         return source.files
-    counts = source.counts if isinstance(source, Cases) else source
-    return CaseFiles([counts.as_table()], needed=needed)
+    files = ReadCounts(source.counts if isinstance(source, Cases) else source)
+    files.require(needed)
+    return files
 
 
 def region_counts(
@@ -112,10 +150,8 @@ def region_counts(
     _refuse_options(options)
     if isinstance(source, Cases):
         counts = source.counts if region is None else source.files.select(region)
-    elif region in (None, source.region):
-        counts = source
     else:
-        raise UserError(f"these counts are of {source.region or 'one place'}, not of {region}")
+        counts = ReadCounts(source).select(region)
     for series in needed:
         if series not in counts.total:
             raise UserError(f"there are no {series} in these counts")

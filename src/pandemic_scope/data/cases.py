@@ -1,109 +1,101 @@
 """Case files of any layout, as counts for each of their regions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandemic_scope.data.case_tables import read_case_rows
-from pandemic_scope.data.country_names import country_code, find_place, known_countries, name_key
-from pandemic_scope.data.counts import Counts, Flaw
-from pandemic_scope.data.days import every_day, in_words
+from pandemic_scope.data.case_files.headers import GROUPS, PARTS, SERIES
+from pandemic_scope.data.case_files.picked import SeriesRows
+from pandemic_scope.data.case_files.places import Hierarchy, Place
+from pandemic_scope.data.case_files.populations import Populations
+from pandemic_scope.data.case_files.regions import region_counts
+from pandemic_scope.data.case_files.repeats import RepeatCheck
+from pandemic_scope.data.case_files.rows import Rows
+from pandemic_scope.data.case_files.tables import read_case_rows
+from pandemic_scope.data.country_names import country_code, name_key
+from pandemic_scope.data.counts import Counts
+from pandemic_scope.data.gazetteer import certain_countries
 from pandemic_scope.data.hints import Hints
 from pandemic_scope.data.messages import Messages
+from pandemic_scope.data.reading import Reading
 from pandemic_scope.data.sources import Source, name_of
-from pandemic_scope.errors import UserError
+from pandemic_scope.data.totals import is_total_name
+from pandemic_scope.errors import UserError, suggestion
 
 WORLD = "World"
-WORLD_POPULATION = 7.8e9  # in 2020
-# Our World in Data lists sums of countries beside the countries, under codes of lines own.
-_OWID_SUMS = r"OWID_(?!KOS|CYN)"
-_SUMS = {
-    "world",
-    "global",
-    "total",
-    "africa",
-    "asia",
-    "europe",
-    "northamerica",
-    "southamerica",
-    "oceania",
-}
 
 
 class CaseFiles:
+    """Each region must have the ``needed`` series. With none named, any one will do."""
+
     def __init__(
         self,
         sources: Sequence[Source],
         hints: Hints | None = None,
         needed: Sequence[str] = ("cases", "deaths"),
     ) -> None:
-        self.messages = Messages()
-        self._rows = read_case_rows(sources, needed, hints or Hints(), self.messages)
-        self.series = list(self._rows)
-        self._needed = needed or self.series[:1]
-        self._lines = {name: rows.groupby("region").indices for name, rows in self._rows.items()}
-        self._first = self._rows[self._needed[0]].drop_duplicates("region").set_index("region")
+        hints = hints or Hints()
         self.files = " and ".join(str(name_of(source)) for source in sources)
+        self.messages = Messages()
+        tables = read_case_rows(sources, needed, hints, self.messages)
+        self.series = [name for name in SERIES if any(rows.series == name for rows in tables)]
+        self.require(needed)
+        self._needed = needed
+
+        leaves, self._rows = _joined(tables, self.series)
+        self.places = Hierarchy(leaves)
+        main = self._rows[self.series[0]]
+        if not main.tables[0].is_of_patients:
+            self.places.mark_totals(main.by_place, main.has_leaf, self.messages)
+        self._refuse_unnamed(tables)
+        self._populations = Populations(self.places, main.tables[0].places.level)
+        self._refuse_repeats = RepeatCheck(hints, self.places.names.tolist())
 
     def require(self, needed: Sequence[str]) -> None:
         for series in needed:
             if series not in self.series:
-                raise UserError(
-                    f"there are no {series} in {self.files}: add the file that has them"
-                )
+                advice = "add the file that has them"
+                raise UserError(f"there are no {series} in {self.files}: {advice}")
 
-    @property
+    @cached_property
     def origins(self) -> dict[str, str]:
         """Where each series was read from, in words."""
-        return {name: lines["source"].iloc[0] for name, lines in self._rows.items()}
+        return {name: rows.tables[0].origin for name, rows in self._rows.items()}
 
     @cached_property
     def codes(self) -> dict[str, str | None]:
-        """Each region's three-letter code, if it is a country."""
-        return {
-            name: country_code(code) or country_code(name) or code.upper() or None
-            for name, code in self._first["code"].items()
-        }
+        """Each region's three-letter code if it is a country, or else any code of its own."""
+        codes = {}
+        for name, written in self._populations.written_codes.items():
+            is_own = country_code(written) is None and name_key(written) not in ("", "n/a")
+            own = written.upper() if is_own else None
+            codes[name] = self._populations.countries.get(name, own)
+        return codes
 
     @cached_property
     def regions(self) -> list[str]:
-        """The regions, without those that are sums of others."""
-        is_sum = self._first["code"].str.match(_OWID_SUMS) | self._first.index.map(name_key).isin(
-            _SUMS
-        )
-        return list(self._first.index[~is_sum if not is_sum.all() else is_sum])
+        """The regions, without those that are sums of others or have no count at all."""
+        has_count = np.any([rows.has_leaf for rows in self._rows.values()], axis=0)
+        tops = {name: own for name, own in self.places.tops.items() if has_count[own].any()}
+        parts = [name for name, own in tops.items() if not self.places.is_total(own[0], 0)]
+        return parts or list(tops)
+
+    def reading(self) -> Reading:
+        """What was understood of the files as a whole."""
+        main = self._rows[self.series[0]]
+        zero_days = [rows.zero_days for rows in main.tables if rows.zero_days is not None]
+        numbers = np.unique(np.concatenate([main.days, *zero_days]))
+        days = pd.Index(numbers.astype("datetime64[D]") if main.tables[0].has_dates else numbers)
+        totals = self.places.totals(self._everywhere())
+        return Reading(self.files, self.origins, days, self.regions, totals, self.messages)
 
     def select(self, wanted: str | None) -> Counts:
-        """A region by name, alias or code; a province; ``World``; or the only region there is."""
-        if wanted is None:
-            if len(self.codes) > 1:
-                examples = ", ".join(self.regions[:3])
-                raise UserError(
-                    f"there are {len(self.codes)} regions in {self.files}: choose one with "
-                    f"--region, such as {examples}, or {WORLD} for their sum"
-                )
-            return self.counts(self.regions[0])
-        if list(self.codes) == [""]:
-            return self._counts(wanted, country_code(wanted), self._rows)
-        if name_key(wanted) == name_key(WORLD) and name_key(WORLD) not in map(name_key, self.codes):
-            rows = {
-                name: lines[lines["region"].isin(self.regions)]
-                for name, lines in self._rows.items()
-            }
-            return self._counts(WORLD, None, rows)
-        try:
-            return self.counts(find_place(wanted, self.codes, self.files))
-        except UserError:
-            parts = self._rows[self._needed[0]]["part"].unique()
-            if not (
-                found := [part for part in parts if part and name_key(part) == name_key(wanted)]
-            ):
-                raise
-        rows = {name: lines[lines["part"] == found[0]] for name, lines in self._rows.items()}
-        return self._counts(found[0], country_code(found[0]), rows)
+        """A region by name, alias or code; a part of one; ``World``; or the only region."""
+        return self.counts_of(self._find(wanted))
 
     def every_region(self) -> tuple[list[Counts], list[str]]:
         """Each region that can be read, and a warning for those that cannot."""
@@ -115,134 +107,166 @@ class CaseFiles:
                 refused.append(error)
         if not found:
             raise refused[0]
-        return found, [
-            f"{len(refused)} region(s) were left out. The first: {e}" for e in refused[:1]
-        ]
+        if refused:
+            return found, [f"{len(refused)} region(s) were left out. The first: {refused[0]}"]
+        return found, []
 
     def counts(self, region: str) -> Counts:
-        rows = {
-            name: lines.iloc[self._lines[name].get(region, [])]
-            for name, lines in self._rows.items()
-        }
-        return self._counts(region, self.codes[region], rows)
+        return self.counts_of(Place(region, 0, self.places.tops[region]))
 
-    def _counts(self, region: str, code: str | None, rows: dict[str, pd.DataFrame]) -> Counts:
-        for series in self._needed:
-            if rows[series].empty:
-                raise UserError(f"there are no {series} for {region} in {self.files}")
-        rows = {name: lines for name, lines in rows.items() if not lines.empty}
-        first, last = (
-            pick(
-                pick(lines["day"].iloc[[lines["day"].argmin(), lines["day"].argmax()]])
-                for lines in rows.values()
-            )
-            for pick in (min, max)
+    def parts_of(self, wanted: str | None) -> list[Counts]:
+        """The provinces or counties of a region that can be read, without their totals."""
+        found = []
+        for part in self.places.split(self._find(wanted)):
+            with suppress(UserError):
+                found.append(self.counts_of(part))
+        return found
+
+    def counts_of(self, place: Place) -> Counts:
+        rows = {}
+        for series, own in self._rows.items():
+            leaves = self.places.parts(place.leaves[own.has_leaf[place.leaves]], place.depth)
+            if len(leaves):
+                rows[series] = own.pick(leaves)
+                self._refuse_repeats(rows[series])
+        for series in self._needed or ([] if rows else self.series[:1]):
+            if series not in rows:
+                raise UserError(f"there are no {series} for {place.name} in {self.files}")
+
+        if list(self.places.tops) == [""] and place.depth == 0:
+            code = certain_countries([place.name]).get(place.name)
+        else:
+            code = self.codes[place.name] if place.depth == 0 else self._populations.code(place)
+        population = self._populations.of(place, code)
+        summed = len(next(iter(rows.values())).leaves)
+        origins = {series: self.origins[series] for series in rows}
+        details = [f"The counts are summed over {summed:,} places or groups."] if summed > 1 else []
+        totals = self.places.totals(place)
+        read = Reading(self.files, origins, pd.Index([]), [], totals, self.messages, details)
+        counts = replace(
+            region_counts(place.name, rows),
+            code=code,
+            population=population.people,
+            population_origin=population.origin,
+            population_warning=population.warning,
+            messages=self.messages,
+            read=read,
         )
-        days = every_day(first, last)
-        new, total, flaws = {}, {}, []
-        for series, lines in rows.items():
-            new[series], total[series], found = _summed(lines, days)
-            flaws += found
-        population = _population(region, code, rows[self._needed[0]])
-        frames = (pd.DataFrame(new, days), pd.DataFrame(total, days))
-        return Counts(region, code, population, *frames, tuple(flaws), self.messages)
+        return counts.checked()
+
+    def _everywhere(self) -> Place:
+        return Place(WORLD, -1, np.arange(len(self.places.leaves)))
+
+    def _find(self, wanted: str | None) -> Place:
+        tops, everywhere = self.places.tops, self._everywhere()
+        whole = self.places.whole(everywhere.leaves, 0)
+        if wanted is None:
+            if len(self.regions) > 1:
+                raise UserError(
+                    f"there are {len(self.regions)} regions in {self.files}: choose one with "
+                    f"--region, such as {', '.join(self.regions[:3])}, or {whole or WORLD} for"
+                    " their sum"
+                )
+            return Place(self.regions[0], 0, tops[self.regions[0]])
+        wanted = str(wanted)
+        if list(tops) == [""]:
+            return self.places.find_part(wanted, self.files) or Place(wanted, 0, tops[""])
+        if name := self._top_by_name(wanted):
+            return Place(name, 0, tops[name])
+        if name_key(wanted) == name_key(WORLD):
+            if len(tops) == 1 or whole:
+                name = whole or self.regions[0]
+                return Place(name, 0, tops[name])
+            return everywhere
+        if name := self._top_by_code(wanted):
+            return Place(name, 0, tops[name])
+        if part := self.places.find_part(wanted, self.files):
+            return part
+        if is_total_name(wanted):
+            return self._find(WORLD)
+        names = pd.unique(self.places.names[:, : len(self.places.levels)].T.ravel())
+        raise UserError(
+            f"there is no region {wanted!r} in {self.files}.{suggestion(wanted, names)}"
+        )
+
+    def _top_by_name(self, wanted: str) -> str | None:
+        return next((name for name in self.places.tops if name_key(name) == name_key(wanted)), None)
+
+    def _top_by_code(self, wanted: str) -> str | None:
+        code, written = country_code(wanted), self._populations.written_codes
+        matches = [name for name, own in self._populations.countries.items() if own == code]
+        if not matches and name_key(wanted) not in ("", "n/a"):
+            matches = [name for name, own in written.items() if own.upper() == wanted.upper()]
+        if not matches and code and self._populations.level == "any":
+            matches = [name for name in written if len(name) > 3 and country_code(name) == code]
+        if len(matches) > 1:
+            options = " or ".join(map(repr, matches[:5]))
+            raise UserError(f"{wanted!r} could be {options} in {self.files}")
+        return matches[0] if matches else None
+
+    def _refuse_unnamed(self, tables: Sequence[Rows]) -> None:
+        """Rows with no region beside others are a total, or else a mistake such as merged cells."""
+        if "" not in self.places.tops or self.places.is_total(self.places.tops[""][0], 0):
+            return
+        for rows in tables:
+            is_blank = (rows.places.frame["top"] == "").to_numpy()
+            if is_blank.any() and not is_blank.all():
+                raise UserError(
+                    f"{rows.file}, line {rows.places.lines[is_blank].min()}, column"
+                    f" {rows.places.header}: an empty cell must name a region"
+                )
+
+
+class ReadCounts(CaseFiles):
+    """One region that is already read, for a function that takes any number of them."""
+
+    def __init__(self, counts: Counts) -> None:
+        self._counts = counts
+        self.files = counts.reading().files
+        self.messages = counts.messages
+        self.series = list(counts.total)
+        self.origins = dict(counts.reading().columns)
+        self.codes = {counts.region: counts.code}
+        self.regions = [counts.region]
+
+    def reading(self) -> Reading:
+        return self._counts.reading()
+
+    def select(self, wanted: str | None) -> Counts:
+        own = self._counts
+        is_same = name_key(wanted or own.region) == name_key(own.region)
+        if not (is_same or (own.code and country_code(wanted or "") == own.code)):
+            raise UserError(f"these counts are of {own.region or 'one place'}, not of {wanted}")
+        return own
+
+    def counts(self, region: str) -> Counts:
+        return self.select(region)
 
 
 def flaws_in_brief(everyone: Sequence[Counts]) -> list[str]:
     flawed = [counts for counts in everyone if counts.flaws]
     if len(flawed) < 2:
         return [warning for counts in flawed for warning in counts.flaw_warnings()]
-    return [
-        f"{len(flawed)} regions have gaps or falling totals, such as {flawed[0].flaw_warnings()[0]}"
-    ]
+    example = flawed[0].flaw_warnings()[0]
+    return [f"{len(flawed)} regions have gaps, falling totals or other flaws, such as {example}"]
 
 
-def _population(region: str, code: str | None, rows: pd.DataFrame) -> float | None:
-    own = rows.drop_duplicates(["region", "part"], keep="last")["population"]
-    if own.notna().all() and own.sum() > 0:
-        return float(own.sum())
-    if name_key(region) == name_key(WORLD):
-        return WORLD_POPULATION
-    known = known_countries()["population"].get(code)
-    return None if known is None else float(known)
-
-
-def _cell(row: Any, column: str) -> str:
-    return f"{row['file']}, line {row['line']}, column {column}"
-
-
-def _summed(rows: pd.DataFrame, days: pd.Index) -> tuple[pd.Series, pd.Series, list[Flaw]]:
-    """One series' daily counts and running totals, summed over provinces or regions."""
-    place = rows.groupby(["region", "part"]).ngroup().to_numpy()
-    position = days.get_indexer(rows["day"])
-    repeated = pd.Series(place * len(days) + position).duplicated().to_numpy()
-    if repeated.any():
-        row = rows[repeated].iloc[0]
-        whose = f" for {row['region']} {row['part']}".rstrip() if row["region"] else ""
-        raise UserError(
-            f"{_cell(row, row['day_column'])}: {in_words(row['day'])} appears twice{whose}"
-        )
-
-    def grid(column: str) -> pd.DataFrame:
-        values = np.full((len(days), place.max() + 1), np.nan)
-        values[position, place] = rows[column]
-        return pd.DataFrame(values, days)
-
-    new, total = grid("new"), grid("total")
-    # Publishers leave the totals blank until the first case or death.
-    is_before = ~(new.notna() | total.notna()).cummax()
-    blanks = []
-    if rows["total"].notna().any():
-        if rows["new"].isna().all():  # nothing else vouches for those zeros
-            is_blank = is_before.to_numpy()[position, place]
-            blanks = [
-                Flaw(row["day"], "blank", _cell(row, row["column"]))
-                for _, row in rows[is_blank].iterrows()
-            ]
-        total = total.mask(total.isna().cummin() & (is_before | (new == 0)), 0.0)
-        new = new.fillna(total - total.shift(fill_value=0.0))
-    else:
-        if new.shape[1] > 1:
-            new = new.mask(is_before, 0.0)
-        total = new.cumsum()
-    is_unknown = new.isna() & total.isna()
-    if new.shape[1] == 1:
-        new, total, flaws = new[0], total[0], []
-    else:
-        is_gap = is_unknown.all(axis=1)
-        flaws = [
-            Flaw(day, "partial", in_words(day)) for day in days[is_unknown.any(axis=1) & ~is_gap]
-        ]
-        total = total.ffill().sum(axis=1).mask(is_gap)
-        new = (
-            new.sum(axis=1, min_count=1)
-            if rows["total"].isna().all()
-            else total - total.shift(fill_value=0.0)
-        )
-    return new, total, [*blanks, *flaws, *_flaws(rows, position, new, total)]
-
-
-def _flaws(
-    rows: pd.DataFrame, position: np.ndarray, new: pd.Series, total: pd.Series
-) -> Iterator[Flaw]:
-    def row_from(index: Any) -> Any:
-        later = np.where(position >= index, position, len(new))
-        return rows.iloc[int(later.argmin() if later.min() < len(new) else position.argmax())]
-
-    for index in np.flatnonzero(new.isna() & total.isna()):
-        day, row = new.index[index], row_from(index)
-        if row["day"] == day:
-            message = f"{_cell(row, row['column'])}: an empty cell, on {in_words(day)}"
-        elif row["day"] > day:
-            message = f"{_cell(row, row['day_column'])}: {in_words(row['day'])} follows a gap"
-        else:
-            message = f"{row['file']} ends before {in_words(day)}"
-        yield Flaw(day, "gap", message)
-    falls = total < total.ffill().shift()
-    for index in np.flatnonzero(falls | (new < 0)):
-        day, row = new.index[index], row_from(index)
-        if falls.iloc[index] and rows["total"].notna().any():
-            problem = f"'{total.iloc[index]:.12g}' is below the day before, in a running total"
-        else:
-            problem = f"'{new.iloc[index]:.12g}' must be a count of 0 or more"
-        yield Flaw(day, "fall", f"{_cell(row, row['column'])}, {in_words(day)}: {problem}")
+def _joined(
+    tables: Sequence[Rows], series: Sequence[str]
+) -> tuple[pd.DataFrame, dict[str, SeriesRows]]:
+    """The leaves of all the tables, and each series' rows with the way to them from a leaf."""
+    tables = sorted(tables, key=lambda rows: series.index(rows.series))
+    every = pd.concat([rows.places.frame for rows in tables], keys=range(len(tables)))
+    keys = [name for name in ["top", *PARTS, *GROUPS] if name in every]
+    every[keys] = every[keys].fillna("")
+    by_leaf = every.groupby(keys, sort=False)
+    leaves = by_leaf[["code", "population"]].first().reset_index()
+    leaf_of = by_leaf.ngroup()
+    found: dict[str, tuple[list[Rows], list[np.ndarray]]] = {name: ([], []) for name in series}
+    for number, rows in enumerate(tables):
+        positions = np.full(len(leaves), -1)
+        positions[leaf_of[number].to_numpy()] = np.arange(len(rows.places.frame))
+        positions[~rows.has_count[positions]] = -1
+        found[rows.series][0].append(rows)
+        found[rows.series][1].append(positions)
+    return leaves, {name: SeriesRows(*own) for name, own in found.items()}

@@ -56,6 +56,11 @@ class Shape:
         share = self.falls / max(self.moves, 1)
         return share >= 0.25 or (share >= 0.1 and self.fallen >= 0.1 * self.risen)
 
+    @property
+    def is_no_total(self) -> bool:
+        """Whether it falls too often, and too far, whatever its header says."""
+        return self.falls >= max(4, self.moves / 4) and self.fallen >= 0.2 * self.risen
+
 
 def counting_of_shapes(shapes: list[Shape]) -> Counting | None:
     """How series that are all counted alike are counted, or None if that is not clear."""

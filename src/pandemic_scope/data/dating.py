@@ -38,9 +38,9 @@ def date_column(table: Table) -> str:
     return table.first_of([*_DATES, *_WEEKS, *_MONTHS]) or "date"
 
 
-def date_spelling(table: Table) -> Spelling:
+def date_spelling(table: Table, column: str | None = None) -> Spelling:
     """Judged by most of the cells, so that a wrong one is refused as what it should have been."""
-    column = date_column(table)
+    column = column or date_column(table)
     text = table.distinct(column)[1].head(1000)
     header = f"{column} {column_key(table.headers.get(column, column))}"
     says_week, says_month = bool(re.search("week|woche|seman|semain", header)), "month" in header
@@ -60,9 +60,12 @@ def date_spelling(table: Table) -> Spelling:
     return "day numbers" if text.str.fullmatch(_WHOLE_NUMBER).mean() > 0.5 else "dates"
 
 
-def row_dates(table: Table, calendar: Calendar | None = None) -> pd.Series:
+def row_dates(
+    table: Table, calendar: Calendar | None = None, column: str | None = None
+) -> pd.Series:
     """Each row's day: for a week or a month, its last. Whole numbers, if the table has no dates."""
-    column, spelled = date_column(table), date_spelling(table)
+    column = column or date_column(table)
+    spelled = date_spelling(table, column)
     if spelled == "week numbers":
         return 7 * _whole_numbers(table, column, "is not a week's number")
     if spelled == "day numbers" and not {"year", "month"} <= set(table.cells):
@@ -70,7 +73,7 @@ def row_dates(table: Table, calendar: Calendar | None = None) -> pd.Series:
     if spelled == "day numbers":
         dates = _from_day_of_month(table, column)
     elif spelled == "weeks":
-        dates = weeks_of(table, calendar)[0]["start"] + pd.Timedelta(days=6)
+        dates = weeks_of(table, calendar, column)[0]["start"] + pd.Timedelta(days=6)
     elif spelled == "months":
         dates = _month_ends(_months(table, column))
     elif spelled == "ranges":
@@ -84,19 +87,23 @@ def row_dates(table: Table, calendar: Calendar | None = None) -> pd.Series:
             dates = period_ends(dates)
     dates = dates.astype("datetime64[s]")
     if (dates.max() - dates.min()).days > MAX_DAYS / 2:
-        far = (dates - dates.median()).dt.days.abs() > MAX_DAYS / 2
-        table.refuse(column, far, f"is decades from the others: the limit is {MAX_DAYS:,} days")
+        distance = (dates - dates.median()).dt.days.abs()
+        if distance.max() > MAX_DAYS / 2:
+            limit = f"the limit is {MAX_DAYS // 2:,} days from the middle date"
+            table.fail(column, distance.idxmax(), f"is decades from the others: {limit}")
     return dates
 
 
-def weeks_of(table: Table, calendar: Calendar | None = None) -> tuple[pd.DataFrame, Calendar]:
+def weeks_of(
+    table: Table, calendar: Calendar | None = None, column: str | None = None
+) -> tuple[pd.DataFrame, Calendar]:
     """The ``year``, ``week`` and ``start`` of each row, and their calendar.
 
     With none given, it is the one that the header names or that has the file's 53rd weeks, or ISO.
     """
-    column = date_column(table)
-    if date_spelling(table) != "weeks":
-        dates = row_dates(table)
+    column = column or date_column(table)
+    if date_spelling(table, column) != "weeks":
+        dates = row_dates(table, column=column)
         if dates.dtype.kind != "M":
             table.fail(column, dates.index[0], "has no year: give dates, or a column of years")
         return weeks.weeks_from_dates(dates, calendar or "iso"), calendar or "iso"
@@ -115,9 +122,9 @@ def period_ends(starts: pd.Series) -> pd.Series:
     return _month_ends(starts) if period == "monthly" and starts.dt.is_month_start.all() else starts
 
 
-def without_footer(table: Table) -> Table:
+def without_footer(table: Table, column: str | None = None) -> Table:
     """Without the rows that have a word such as Total for a date, or the notes under the table."""
-    column = date_column(table)
+    column = column or date_column(table)
     codes, text = table.distinct(column)
     words = text[~text.str.contains(r"\d")]
     is_total = text.isin(words[words.map(is_total_name).astype(bool)]).to_numpy()[codes]

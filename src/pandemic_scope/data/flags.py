@@ -18,7 +18,11 @@ def add_table_flags(parser: argparse.ArgumentParser, counts: bool = False) -> No
         help="use that column as NAME",
     )
     if counts:
-        add("--counts", choices=["daily", "cumulative"], help="for headers that do not say which")
+        add(
+            "--counts",
+            choices=["daily", "cumulative", "rows"],
+            help="new counts or running totals, if headers do not say; rows for a line list",
+        )
     add("--date-order", choices=["dmy", "mdy", "ymd"], help="for dates such as 01/02/03")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="a code page, such as cp1251")

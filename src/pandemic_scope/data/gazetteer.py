@@ -79,13 +79,15 @@ def joint_population(codes: Iterable[str | None]) -> float | None:
 
 def coded_countries(code_by_name: Mapping[str, str], level: Level) -> dict[str, str]:
     """Like ``certain_countries``, for places that also have a column of codes."""
-    by_name = certain_countries(list(code_by_name), level)
+    found = certain_countries(list(code_by_name), level)
     if level in ("state", "county"):
-        return by_name
-    by_code = certain_countries([code for code in code_by_name.values() if code], level)
-    for name, code in code_by_name.items():
-        # R writes NA for a missing code, and two letters are often those of a state.
-        is_weak = code.upper() == "NA" or (level == "any" and len(code) == 2)
-        if code in by_code and not is_weak:
-            by_name[name] = by_code[code]
-    return by_name
+        return found
+    # Beside provinces, a code is their country's, or their own.
+    are_countries = level == "country" or len(found) > len(code_by_name) / 2
+    for name, written in code_by_name.items():
+        code = country_code(written)
+        is_missing = written.upper() == "NA"  # as R writes it
+        is_borne_out = code == country_code(name) and len(name) > 3
+        if code and (is_borne_out or (are_countries and not is_missing and name not in found)):
+            found[name] = code
+    return found

@@ -104,7 +104,7 @@ def _mapped_headers(layouts: Sequence[Layout], hints: Hints | None) -> dict[str,
     if all(layout.optional is not None for layout in layouts):
         for name in columns.keys() - known:
             hint = suggestion(name, known) or f" The names are {', '.join(sorted(known))}."
-            raise UserError(f"--column: {name!r} is not a column that is read here.{hint}")
+            raise NoSuchColumnError(f"--column: {name!r} is not a column that is read here.{hint}")
     mapped: dict[str, str] = {}
     for name, header in columns.items():
         if (other := mapped.setdefault(column_key(header), name)) != name:
@@ -123,7 +123,8 @@ def _names(row: list[str], keys: list[str], layout: Layout, mapped: Mapping[str,
         names.append(mapped.get(key, name if is_wanted and name not in taken else ""))
     if layout.recognise:
         for position, key in enumerate(keys):
-            guess = None if names[position] else layout.recognise(key)
+            is_unsplit = re.search("[;\t|]", row[position])
+            guess = None if names[position] or is_unsplit else layout.recognise(key)
             if guess and guess not in names:
                 names[position] = guess
     return names

@@ -6,7 +6,7 @@ from typing import Literal, TypedDict, get_args
 
 from pandemic_scope.errors import UserError
 
-Counting = Literal["daily", "cumulative"]
+Counting = Literal["daily", "cumulative", "rows"]
 DateOrder = Literal["ymd", "dmy", "mdy"]
 
 

@@ -11,6 +11,7 @@ Period = Literal["daily", "weekly", "monthly", "irregular"]
 _LONGEST_STEP = {"weekly": 10, "monthly": 38}
 _MOSTLY = 0.6
 _RUN = 4
+_MANY_GAPS = 10
 
 
 def period_of(days: pd.Index | pd.Series) -> Period:
@@ -19,7 +20,7 @@ def period_of(days: pd.Index | pd.Series) -> Period:
     if not len(steps):
         return "daily"
     if np.mean(steps == 1) >= 0.5:
-        return "irregular" if _stops_being_daily(steps) else "daily"
+        return "irregular" if _is_only_partly_daily(steps) else "daily"
     if np.mean(steps == 7) >= _MOSTLY and steps.min() > 3:
         return "weekly"
     is_month = (steps >= 28) & (steps <= 31)
@@ -28,9 +29,11 @@ def period_of(days: pd.Index | pd.Series) -> Period:
     return "irregular"
 
 
-def _stops_being_daily(steps: np.ndarray) -> bool:
+def _is_only_partly_daily(steps: np.ndarray) -> bool:
     if len(steps) < _RUN:
         return False
+    if np.sum(steps > 1) >= _MANY_GAPS and len(steps) < _MOSTLY * steps.sum():
+        return True
     runs = np.lib.stride_tricks.sliding_window_view(steps, _RUN)
     return bool((runs[-1] > 1).all() or (runs == 7).all(axis=1).any())
 

@@ -1,40 +1,107 @@
 """Show what the reader understood."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report
-from pandemic_scope.data.cases import CaseFiles
 from pandemic_scope.data.counts import Counts
+from pandemic_scope.data.days import label
+from pandemic_scope.data.inspection import Inspection
+from pandemic_scope.data.reading import Reading
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PLACES_LISTED = 12
+_PLACES_DRAWN = 6
+_PANELS_IN_A_ROW = 3
+_FEW_REPORTS = 80
 
 
-def cases_report(files: CaseFiles, everyone: Sequence[Counts], warnings: list[str]) -> Report:
-    report = Report(f"The counts in {files.files}", warnings=warnings)
-    for series, origin in files.origins.items():
-        report.say(f"{series.capitalize()} are from {origin}.")
-    for note in files.messages.notes:
-        report.say(note)
-    totals = pd.DataFrame(
-        [counts.total.ffill().iloc[-1] for counts in everyone],
-        pd.Index([counts.region for counts in everyone], name="region"),
-    )
-    totals = totals.sort_values(files.series[0], ascending=False)
-    report.table("Totals on the last day", totals.head(len(style.PALETTE)))
-    largest = [counts for counts in everyone if counts.region in totals.index[: len(style.PALETTE)]]
-    report.figure("counts", "New counts", _figure(files.series, largest))
-    report.files["counts.csv"] = pd.concat([counts.as_table() for counts in everyone])
+def case_inspection(
+    reading: Reading, everyone: Sequence[Counts], warnings: Sequence[str]
+) -> Inspection:
+    values = {
+        f"new {series}": pd.concat(
+            {
+                counts.region: counts.by_report[series].dropna()
+                for counts in everyone
+                if series in counts.total
+            },
+            axis=1,
+            sort=True,
+        )
+        for series in reading.columns
+        if any(series in counts.total for counts in everyone)
+    }
+    by_place = {
+        counts.region: {
+            "period": counts.period,
+            **counts.total.ffill().iloc[-1],
+            "gaps": len({flaw.day for flaw in counts.flaws if flaw.kind in ("gap", "missing")}),
+            "falls": len({flaw.day for flaw in counts.flaws if flaw.kind == "fall"}),
+            "population": counts.population,
+        }
+        for counts in everyone
+    }
+    return Inspection(reading, values, warnings, pd.DataFrame.from_dict(by_place, orient="index"))
+
+
+def inspection_report(by_kind: Mapping[str, Inspection]) -> Report:
+    """One table, as each kind that it can be read as."""
+    report = Report(f"What was read from {next(iter(by_kind.values())).reading.files}")
+    summaries: list[dict[str, Any]] = []
+    for kind, inspection in by_kind.items():
+        reading, places = inspection.reading, _places(inspection)
+        report.say(f"As a table of kind {kind}.")
+        for line in reading.lines():
+            report.say(line)
+        shown = places.head(_PLACES_LISTED).dropna(axis=1, how="all")
+        largest = f"The {len(shown)} largest of {len(places):,} places"
+        report.table(largest if len(shown) < len(places) else "By place", shown)
+        report.figure(kind, "As they were read", _figure(inspection, list(places.index)))
+        report.files[f"{kind}_places.csv"] = places
+        report.warnings += [*reading.messages.warnings, *inspection.warnings]
+        records = places.reset_index().to_dict("records")
+        summaries.append({"kind": kind, "read": reading.summary(), "places": records})
+    report.warnings = list(dict.fromkeys(report.warnings))
+    report.summary = {**summaries[0], "other_kinds": summaries[1:]}
     return report
 
 
-def _figure(series: Sequence[str], everyone: Sequence[Counts]) -> Figure:
-    figure, axes = style.panels(len(series))
-    for name, panel in zip(series, axes, strict=True):
-        for counts, colour in zip(everyone, style.PALETTE, strict=False):
-            if name in counts.new:
-                panel.plot(counts.new[name], color=colour, label=style.literal(counts.region))
-        panel.set_title(f"new {name}")
-        style.day_axis(panel, everyone[0].days)
+def _places(inspection: Inspection) -> pd.DataFrame:
+    """A row for each, from the largest down."""
+    main = next(iter(inspection.values.values()))
+    main = main[main.sum().sort_values(ascending=False, kind="stable").index]
+    is_known = main.notna()
+    places = pd.DataFrame({"reports": is_known.sum()})
+    if len(main):
+        places["first"] = is_known.idxmax().map(label).where(is_known.any())
+        places["last"] = is_known[::-1].idxmax().map(label).where(is_known.any())
+    if inspection.by_place.empty:
+        for series, values in inspection.values.items():
+            places[f"last {series}"] = values.ffill().iloc[-1]
+    order = places.index.append(inspection.by_place.index.difference(places.index))
+    return places.join(inspection.by_place, how="outer").reindex(order).rename_axis("place")
+
+
+def _figure(inspection: Inspection, places: Sequence[str]) -> "Figure":
+    from pandemic_scope.core.reports import style  # Matplotlib is slow to import
+
+    columns = min(len(inspection.values), _PANELS_IN_A_ROW)
+    figure, axes = style.panels(columns, -(-len(inspection.values) // columns))
+    for (series, values), panel in zip(inspection.values.items(), axes, strict=False):
+        for place, colour in zip(places[:_PLACES_DRAWN], style.PALETTE, strict=False):
+            if place in values:
+                own = values[place].dropna()
+                marker = "." if len(own) <= _FEW_REPORTS else ""
+                name = style.literal(place)
+                panel.plot(own.index, own, color=colour, marker=marker, linewidth=1, label=name)
+        panel.set_title(style.literal(series))
+        panel.set_ylim(bottom=min(panel.get_ylim()[0], 0))
+        style.day_axis(panel, values.index)
+    for panel in axes[len(inspection.values) :]:
+        panel.remove()
     return style.finish(figure)

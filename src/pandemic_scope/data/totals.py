@@ -122,7 +122,7 @@ def _exact_sums(grid: np.ndarray) -> list[int]:
     order = np.argsort(sizes, kind="stable")[np.sort(sizes) > 0]
     if not 2 < len(order) < len(grid) - 1:
         return []
-    is_dependent = np.abs(np.linalg.qr(grid[:, order], "r").diagonal()) < 1e-9 * sizes[order]
+    is_dependent = np.abs(np.diagonal(np.linalg.qr(grid[:, order], "r"))) < 1e-9 * sizes[order]
     basis, candidates = grid[:, order[~is_dependent]], order[is_dependent]
     weights = np.linalg.lstsq(basis, grid[:, candidates])[0].round()
     is_sum = np.isin(weights, [0, 1]).all(axis=0) & (weights.sum(axis=0) > 1)

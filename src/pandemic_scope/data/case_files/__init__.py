@@ -1,0 +1,1 @@
+"""How a table of cases and deaths becomes counts. ``data.cases`` is the way in."""
