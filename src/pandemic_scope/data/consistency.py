@@ -6,7 +6,7 @@ Each function takes one place's values, in the order of time, with NaN for what 
 import numpy as np
 import pandas as pd
 
-_SMALLEST_TOTAL = 10  # a smaller one can be corrected to nothing
+SMALLEST_TOTAL = 10  # a smaller one can be corrected to nothing
 _LONGEST_COLLAPSE = 3
 
 
@@ -54,7 +54,7 @@ def collapsed_rows(values: pd.Series, kept: float = 0.9) -> pd.Index:
         before = numbers[-length - 1]
         # A total that only comes back from one mistyped row has not collapsed.
         is_spike = length + 1 < len(numbers) and numbers[-length - 2] <= numbers[-length:].min() > 0
-        if before >= _SMALLEST_TOTAL and (numbers[-length:] < kept * before).all() and not is_spike:
+        if before >= SMALLEST_TOTAL and (numbers[-length:] < kept * before).all() and not is_spike:
             return known.index[-length:]
     return known.index[:0]
 
@@ -64,7 +64,7 @@ def dropouts(total: pd.Series) -> pd.Index:
     known = total.dropna()
     others = known.where(known != 0)
     before, after = others.ffill(), others.bfill()
-    return known.index[(known == 0) & (before >= 2 * _SMALLEST_TOTAL) & (after >= before)]
+    return known.index[(known == 0) & (before >= 2 * SMALLEST_TOTAL) & (after >= before)]
 
 
 def is_last_too_low(new: pd.Series) -> bool:
@@ -73,4 +73,4 @@ def is_last_too_low(new: pd.Series) -> bool:
     if len(numbers) < 8:
         return False
     least = numbers[-15:-1].min()
-    return bool(least >= 2 * _SMALLEST_TOTAL and 0 <= numbers[-1] < least / 5)
+    return bool(least >= 2 * SMALLEST_TOTAL and 0 <= numbers[-1] < least / 5)

@@ -48,9 +48,14 @@ def date_spelling(table: Table, column: str | None = None) -> Spelling:
         return "ranges"
     if weeks.split_labels(text, bare=False)["week"].notna().mean() > 0.5:
         return "weeks"
-    bare = weeks.split_labels(text)["week"]
-    if bare.notna().mean() > 0.5:
-        return "weeks" if says_week or (bare.max() > 12 and not says_month) else "months"
+    bare = weeks.split_labels(text)
+    if bare["week"].notna().mean() > 0.5:
+        if says_week:
+            return "weeks"
+        if says_month or bare["week"].max() <= 12:
+            return "months"
+        # 200331 and then 200401 are days of 2020, and no weeks of 2003 and 2004.
+        return "weeks" if bare["year"].nunique() == 1 or bare["week"].max() > 31 else "dates"
     if text.map(spelling.looks_like_date).mean() > 0.5 or text.str.fullmatch(r"\d{5}(\.0+)?").all():
         return "dates"
     if says_week:

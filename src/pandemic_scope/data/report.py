@@ -18,6 +18,7 @@ _PLACES_LISTED = 12
 _PLACES_DRAWN = 6
 _PANELS_IN_A_ROW = 3
 _FEW_REPORTS = 80
+_BACKLOG = 5
 
 
 def case_inspection(
@@ -26,7 +27,7 @@ def case_inspection(
     values = {
         f"new {series}": pd.concat(
             {
-                counts.region: counts.by_report[series].dropna()
+                counts.region: _new_counts(counts, series)
                 for counts in everyone
                 if series in counts.total
             },
@@ -38,6 +39,9 @@ def case_inspection(
     }
     by_place = {
         counts.region: {
+            "reports": len(counts.report_days),
+            "first": label(counts.report_days[0]),
+            "last": label(counts.report_days[-1]),
             "period": counts.period,
             **counts.total.ffill().iloc[-1],
             "gaps": len({flaw.day for flaw in counts.flaws if flaw.kind in ("gap", "missing")}),
@@ -47,6 +51,13 @@ def case_inspection(
         for counts in everyone
     }
     return Inspection(reading, values, warnings, pd.DataFrame.from_dict(by_place, orient="index"))
+
+
+def _new_counts(counts: Counts, series: str) -> pd.Series:
+    """Without a first total that holds the whole epidemic so far, and would dwarf the rest."""
+    new = counts.by_report[series].dropna()
+    is_backlog = len(new) > 1 and new.iloc[0] > _BACKLOG * max(new.iloc[1:].max(), 1)
+    return new.iloc[1:] if is_backlog else new
 
 
 def inspection_report(by_kind: Mapping[str, Inspection]) -> Report:
@@ -83,6 +94,7 @@ def _places(inspection: Inspection) -> pd.DataFrame:
     if inspection.by_place.empty:
         for series, values in inspection.values.items():
             places[f"last {series}"] = values.ffill().iloc[-1]
+    places = places.drop(columns=inspection.by_place.columns, errors="ignore")
     order = places.index.append(inspection.by_place.index.difference(places.index))
     return places.join(inspection.by_place, how="outer").reindex(order).rename_axis("place")
 

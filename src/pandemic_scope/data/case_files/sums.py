@@ -78,8 +78,10 @@ def _added_up(rows: Picked, days: np.ndarray, flaws: "_Flaws") -> tuple[np.ndarr
         with_new += np.sum(~np.isnan(new), axis=1)
         known += np.sum(~(np.isnan(new) & np.isnan(total)), axis=1)
         if len(days) > 1:
-            withheld[-1] += np.nansum(total[-2, total[-1] == 0])
-    if withheld[-1] and 0 < total_sum[-1] < total_sum[-2]:
+            withheld[-1] += total[
+                -2, (total[-1] == 0) & (total[-2] >= consistency.SMALLEST_TOTAL)
+            ].sum()
+    if withheld[-1] and total_sum[-1] > 0:
         # Some places' last rows are 0, as if not filled in yet.
         total_sum += withheld
         known[-1] = min(known[-1], len(rows.leaves) - 1)
