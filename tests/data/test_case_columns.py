@@ -172,3 +172,20 @@ def test_a_named_column_that_is_there_is_never_called_absent(saved):
     with pytest.raises(UserError, match="has no column new_cases") as refusal:
         api.read_cases(saved("Tag,Ort\n2031-05-01,a\n"), columns={"date": "Tag"})
     assert "no column Tag" not in str(refusal.value)
+
+
+def test_a_column_of_ones_is_a_line_lists(saved):
+    rows = "date,cases,sex\n2031-05-01,1,m\n2031-05-01,1,m\n2031-05-02,1,f\n"
+    assert last(api.read_cases(saved(rows))) == [3]
+
+
+def test_a_table_by_age_with_an_unknown_count_is_no_line_list():
+    rows = pd.DataFrame({"id": range(80), "date": DAYS.repeat(2), "age": [1, 2] * 40, "Anzahl": 7})
+    with pytest.raises(UserError, match="has no column new_cases"):
+        api.read_cases(rows)
+
+
+def test_a_blank_cell_in_a_short_daily_table_is_a_gap():
+    cases = api.read_cases(pd.DataFrame({"day": [1, 2, 3], "new_cases": [1, None, 3]}))
+    assert cases.period == "daily"
+    assert "an empty cell" in cases.warnings[0]

@@ -88,6 +88,25 @@ def test_calendar_years_beside_iso_weeks_are_put_right(weekday, step):
     assert weeks["start"].tolist() == (days - pd.Timedelta(days=weekday)).tolist()
 
 
+def test_no_year_is_changed_in_rows_that_are_out_of_order():
+    years, numbers = [2031, 2033, 2033, 2034, 2030], [7, 52, 1, 2, 30]
+    assert weeks_of(table_of(year=years, week=numbers))[0]["year"].tolist() == years
+
+
+def test_a_date_with_a_short_year_is_not_taken_for_a_week():
+    with pytest.raises(UserError, match="'200330' is not a date"):
+        row_dates(table_of(date=[200330, 200331, 200401]))
+
+
+def test_a_season_that_runs_past_new_year_needs_its_years():
+    numbers = [50, 51, 52, 1, 2]
+    with pytest.raises(UserError, match=r"line 5.*starts a new year"):
+        row_dates(table_of(week=numbers))
+    one_year = table_of(year=[2031] * 5, week=numbers)
+    row_dates(one_year)
+    assert "If the year is a season's" in one_year.messages.warnings[0]
+
+
 def test_no_calendar_is_advised_if_none_fits():
     with pytest.raises(UserError, match="not a week of 2018") as refusal:
         weeks_of(table_of(year=[2018, 2018], week=[52, 53]))

@@ -106,6 +106,8 @@ class Counts:
         if self.period in ("weekly", "monthly"):
             unit = self.period.removesuffix("ly")
             details.append(f"Each count is dated on the last day of its {unit}.")
+        if self.period == "irregular":
+            details.append("Each new count is of the days since the report before it.")
         if self.population and self.population_origin:
             details.append(f"The population is {self.population:,.0f} ({self.population_origin}).")
         return replace(read, days=self.report_days, places=[self.region], details=details)

@@ -35,7 +35,10 @@ Spelling = Literal["dates", "day numbers", "weeks", "week numbers", "months", "r
 
 
 def date_column(table: Table) -> str:
-    return table.first_of([*_DATES, *_WEEKS, *_MONTHS]) or "date"
+    names = [*_DATES, *_WEEKS, *_MONTHS]
+    if "day" in table.cells and table.cells["day"].iloc[0].isalpha():  # Monday, beside a date
+        names.append(names.pop(names.index("day")))
+    return table.first_of(names) or "date"
 
 
 def date_spelling(table: Table, column: str | None = None) -> Spelling:
@@ -72,7 +75,11 @@ def row_dates(
     column = column or date_column(table)
     spelled = date_spelling(table, column)
     if spelled == "week numbers":
-        return 7 * _whole_numbers(table, column, "is not a week's number")
+        numbers = _whole_numbers(table, column, "is not a week's number")
+        if numbers.iloc[0] > 1 and numbers.max() <= 53:
+            is_new_year = (numbers == 1) & (numbers.shift() >= 52)
+            table.refuse(column, is_new_year, "starts a new year: add a column of years")
+        return 7 * numbers
     if spelled == "day numbers" and not {"year", "month"} <= set(table.cells):
         return _whole_numbers(table, column, "is not a day's number")
     if spelled == "day numbers":

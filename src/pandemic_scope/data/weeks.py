@@ -101,11 +101,25 @@ def _dated(
             f" {weeks.at[line, 'week']} under {written.at[line, 'year']} is that of"
             f" {weeks.at[line, 'year']}"
         )
+    _warn_of_seasons(table, weeks)
     years = range(weeks["year"].min(), weeks["year"].max() + 1)
     first_days = np.array([Year(year, calendar).startdate() for year in years], "datetime64[s]")
     weeks = weeks.astype(int)
     offsets = (weeks["week"].to_numpy() - 1) * np.timedelta64(7, "D")
     return weeks.assign(start=first_days[weeks["year"] - years.start] + offsets), calendar
+
+
+def _warn_of_seasons(table: Table, weeks: pd.DataFrame) -> None:
+    """A season's weeks are sometimes all written under the year in which it starts."""
+    is_new_year = (weeks["week"] == 1) & (weeks["week"].shift() >= 52)
+    years_on = weeks["year"].diff()[is_new_year]
+    is_in_order = weeks["week"].diff().isin([0, 1]).mean() > 0.5
+    if weeks["week"].iloc[0] > 26 and is_in_order and len(years_on) and (years_on == 0).all():
+        table.messages.warn(
+            f"{table.path}, line {is_new_year.idxmax()}: week 1 follows the last week of the same"
+            " year, and was read as that year's first. If the year is a season's, write each"
+            " week's own"
+        )
 
 
 def _calendar_that_fits(
@@ -149,6 +163,8 @@ def _years_off_by_order(weeks: pd.DataFrame) -> np.ndarray:
     runs = keys[is_first]
     direction = 1 if np.sum(np.diff(runs) == 1) >= np.sum(np.diff(runs) == -1) else -1
     runs = runs[::direction]
+    if np.sum(np.diff(runs) == 1) < (len(runs) - 1) / 2:  # the rows are in no order of time
+        return np.zeros(len(keys), np.int16)
     before, after = np.r_[0, runs[:-1]], np.r_[runs[1:], 0]
     year, week = runs - runs % 100, runs % 100
     is_late = (week >= 52) & (after == year + 1) & ((before == runs - 101) | (before == 0))

@@ -1,5 +1,6 @@
 """Choose the columns of each series, and check that they count what their headers say."""
 
+import shlex
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +43,7 @@ def candidates(table: Table, hints: Hints, period: Period) -> dict[str, list[str
             header = table.headers[weekly]
             raise UserError(
                 f"{table.path} has a row for each day, but {header} sums over longer than that."
-                f" If it does hold each day's count, give --column {new}={_quoted(header)}"
+                f" If it does hold each day's count, give --column {new}={shlex.quote(header)}"
             )
         unused = [plain] if total in present else []
         if period == "daily" or new in present:
@@ -81,7 +82,7 @@ def _checked(
             header = table.headers[new]
             table.messages.warn(
                 f"{table.path}: {header} never falls, as new counts would. If it is a running"
-                f" total, give --column total_{series}={_quoted(header)}"
+                f" total, give --column total_{series}={shlex.quote(header)}"
             )
         return {"new": new}
     is_insisted = hints.counting == "cumulative" or total in hints.columns
@@ -140,7 +141,3 @@ def _unmarked(
     if rising := [table.headers[name] for name, found in decided.items() if found == "cumulative"]:
         counting.note_running_totals(table, rising)
     return {name: roles[found] for name, found in decided.items() if found}
-
-
-def _quoted(header: str) -> str:
-    return header if header.isidentifier() else f'"{header}"'

@@ -41,10 +41,12 @@ GROUPS = ["age_group", "age", "sex", "group"]
 
 # A table may have a row for each series, which one column names and another counts.
 INDICATORS = ["indicator", "target", "variable", "case_type", "type", "status", "metric"]
+INDICATORS += ["outcome"]
 VALUES = {
     "value": "",
     "observation": "",
     "count": "",
+    "n": "",
     "cases": "",
     "weekly_count": "new_",
     "cumulative_count": "total_",
@@ -87,7 +89,8 @@ _OTHER_HEADERS = {
     "age_group": "age_band age_range altersgruppe",
     "sex": "gender geschlecht",
     "as_of": "issue issue_date vintage",
-    "case_id": "patient_id case_no case_number patient_no patient_number patient record_id",
+    "case_id": "patient_id case_no case_number patient_no patient_number patient",
+    "id": "record_id",
     "outcome": "died death_yn vital_status patient_status final_outcome",
 }
 _BY_LETTERS = {

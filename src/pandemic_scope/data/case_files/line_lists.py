@@ -27,16 +27,18 @@ def is_line_list(table: Table, hints: Hints) -> bool:
         return True
     counts = [*headers.FORMS["cases"], *headers.FORMS["deaths"], *headers.VALUES]
     counts = [name for name in counts if name in table.cells]
-    if counts and not (counts == ["deaths"] and _are_flags(table, "deaths")):
+    if not all(_are_flags(table, name) for name in counts):
         return False
     has = set(table.cells).intersection
-    is_certain = has(["case_id", "outcome"]) or (has(["id"]) and has(headers.GROUPS))
-    is_certain = is_certain or (has(["death_date"]) and has(_case_dates(table)))
-    if is_certain:
+    if set(counts) - {"deaths"}:  # a column of ones, as in a list that is meant to be summed
+        is_ones = all(set(table.distinct(name)[1]) == {"1"} for name in counts if name != "deaths")
+        return is_ones and bool(has(["case_id"]) or has_several_rows_a_day(table))
+    if has(["case_id"]) or (has(["death_date"]) and _case_dates(table)):
         return True
+    is_of_patients = has(["outcome"]) or (has(["id"]) and has(headers.GROUPS))
     # Otherwise a column that was not understood may be the count.
     is_likely = has(["id", "death_date", *headers.CASE_DATES]) and not table.unread and not counts
-    return bool(is_likely) and has_several_rows_a_day(table)
+    return bool(is_of_patients or is_likely) and has_several_rows_a_day(table)
 
 
 def has_several_rows_a_day(table: Table) -> bool:

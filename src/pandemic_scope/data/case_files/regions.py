@@ -11,6 +11,8 @@ from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import every_day
 from pandemic_scope.data.periods import Period, period_of
 
+_MANY_BLANKS = 10  # fewer are gaps, and do not make reports irregular
+
 
 def region_counts(region: str, rows: Mapping[str, Picked]) -> Counts:
     """The first series gives the period. There must be a count in each."""
@@ -56,6 +58,10 @@ def region_counts(region: str, rows: Mapping[str, Picked]) -> Counts:
 
 def _periods(rows: Mapping[str, Picked]) -> dict[str, Period]:
     periods = {name: period_of(pd.Index(own.reported_days)) for name, own in rows.items()}
+    for name, own in rows.items():
+        has_few_blanks = 0 < len(own.days) - len(own.reported_days) < _MANY_BLANKS
+        if periods[name] == "irregular" and has_few_blanks:
+            periods[name] = period_of(pd.Index(own.days))
     main = next(iter(periods.values()))
     for name, own in rows.items():
         # Deaths that are left blank on most days are still daily.

@@ -36,8 +36,6 @@ class RepeatCheck:
         raise UserError(f"{problem}{whose}{advice}")
 
     def _advice(self, rows: Picked, keys: pd.DataFrame, row: int) -> str:
-        if (np.fmax(rows.new, rows.total) == 1).all():
-            return ". If each row is a patient, give --counts rows"
         table = self._every_column(rows.tables[0])
         if table is None or not np.isin(rows.line, table.cells.index).all():
             return ""

@@ -42,6 +42,7 @@ class Rows:
     day_headers: Mapping[int, str] = field(default_factory=dict)  # in a wide table
     zero_days: np.ndarray | None = None  # on these, a place with no row had no case
     is_of_patients: bool = False
+    is_one_indicator: bool = False  # its columns hold other series too, in other rows
 
     @property
     def values(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """One series of a region: its places' rows added up, with what is wrong with them."""
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -166,13 +167,11 @@ class _Flaws:
         self.columns_disagree = True
         headers = self.rows.tables[0].headers
         new, total = headers.get("new", "the new counts"), headers.get("total", "the total")
-        flag = f"new_{self.series}={new}"
-        advice = f"; to use {new}, give --column {flag if ' ' not in flag else repr(flag)}"
-        problem = f"{total} rises by {risen:,.0f} while {new} adds up to {added:,.0f}"
-        message = f"{problem}, so the counts are from {total}"
-        self.add(
-            position, "other", message + advice if new.isidentifier() or "(" not in new else message
-        )
+        message = f"{total} rises by {risen:,.0f} while {new} adds up to {added:,.0f}"
+        message += f", so the counts are from {total}"
+        if "new" in headers and not self.rows.tables[0].is_one_indicator:
+            message += f"; to use {new}, give --column new_{self.series}={shlex.quote(new)}"
+        self.add(position, "other", message)
 
     def add_missing_reports(self, index: pd.Index, period: Period, has_totals: bool) -> None:
         unit = "week" if period == "weekly" else "month"

@@ -1,6 +1,7 @@
 """The layouts of case data, each brought to one form: ``Rows`` for each series."""
 
 import re
+import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -40,8 +41,9 @@ def read_case_rows(
         elif line_lists.is_line_list(table, hints):
             found += line_lists.count_rows(table, source, hints, spellings)
         else:
-            for part in _by_series(table, needed if len(sources) == 1 else ()):
-                found += _long(part, source, hints, spellings)
+            found += _long_by_series(
+                table, source, needed if len(sources) == 1 else (), hints, spellings
+            )
     files = " and ".join(str(name_of(source)) for source in sources)
     if unseen:
         raise NoSuchColumnError(f"none of {files} has a column {next(iter(unseen.values()))}")
@@ -76,27 +78,31 @@ def _read(source: Source, hints: Hints, messages: Messages, is_one_of_several: b
 def _no_counts(table: Table, series: str) -> NoSuchColumnError:
     new, total, *_ = headers.FORMS[series]
     header = ", ".join([*table.headers.values(), *table.unread])[:200]
-    advice = f"Name it with --column {new}=HEADER, or --column {total}=HEADER for a running total"
-    if series == "cases" and line_lists.has_several_rows_a_day(table):
+    value = table.first_of(name for name in headers.VALUES if name != "cases")
+    named = shlex.quote(table.headers[value]) if value and series == "cases" else "HEADER"
+    advice = f"Name it with --column {new}={named}, or --column {total}={named} for a running total"
+    if series == "cases" and not value and line_lists.has_several_rows_a_day(table):
         advice += ". If each row is a patient, give --counts rows"
     problem = f"{table.path} has no column {new} or {total} or {series}"
     return NoSuchColumnError(f"{problem}; its columns are {header!r}. {advice}")
 
 
-def _by_series(table: Table, needed: Sequence[str]) -> list[Table]:
-    """The table itself or, if a column names each row's series, a table for each series."""
-    parts = _split_by_indicator(table)
-    if parts:
-        return parts
+def _long_by_series(
+    table: Table, source: Source, needed: Sequence[str], hints: Hints, spellings: dict[str, str]
+) -> list[Rows]:
+    if parts := _split_by_indicator(table):
+        found = [rows for part in parts for rows in _long(part, source, hints, spellings)]
+        return [replace(rows, is_one_indicator=True) for rows in found]
     for series in needed:
         if table.first_of(headers.FORMS[series]) is None:
             raise _no_counts(table, series)
     if table.first_of(name for forms in headers.FORMS.values() for name in forms) is None:
         raise _no_counts(table, "cases")
-    return [table]
+    return _long(table, source, hints, spellings)
 
 
 def _split_by_indicator(table: Table) -> list[Table]:
+    """If a column names each row's series, a table for each series."""
     values = [name for name in headers.VALUES if name in table.cells]
     counts = [name for forms in headers.FORMS.values() for name in forms if name in table.cells]
     if not values or set(counts) - {"cases"}:
