@@ -128,6 +128,16 @@ def test_provinces_are_summed_and_counties_keep_their_states(read):
     assert list(counts.frame) == ["Hill, B", "Lake, A", "Lake, B"]
 
 
+def test_no_place_is_lost_to_its_spelling(read):
+    states = COUNTS.set_axis(["AL", "ID", "NA", "US"], axis=1)
+    assert_reads_as(read(states.rename_axis("date").reset_index()), states)
+    wards = COUNTS.set_axis(["1-12", "11-2", "A+", "A-"], axis=1)
+    assert_reads_as(read(as_long(wards, "cases")), wards)
+    rows = as_long(states, "cases")
+    rows.loc[len(rows) - 4, "state"] = "al"
+    assert_reads_as(read(rows), states)
+
+
 def test_vintages_may_be_whole_or_only_what_changed(read):
     whole = time_series()
     changes = whole.drop_duplicates(["target_end_date", "location", "observation"])

@@ -104,12 +104,13 @@ def other_columns(table: Table) -> tuple[list[str], list[str]]:
     def tally(is_kind: pd.Series) -> np.ndarray:
         return is_kind.to_numpy()[codes].reshape(len(rows), len(names)).sum(axis=0)
 
+    is_by_state = np.mean([len(name) == 2 for name in names] or 0) > 0.5  # then ID is Idaho
     numeric, textual = [], []
     for name, numbers, dates, words in zip(
         names, *map(tally, (is_number, is_date, is_text)), strict=True
     ):
         # A stray word among numbers is refused later, with its line.
-        if words > 3 * numbers or _CODES.fullmatch(name):
+        if words > 3 * numbers or (_CODES.fullmatch(name) and not is_by_state):
             textual.append(name)
         elif not dates > numbers and not _NOT_VALUES.fullmatch(name):
             numeric.append(name)

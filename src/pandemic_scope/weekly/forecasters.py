@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias, cast
 
 import numpy as np
+import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.project import Project
@@ -12,7 +13,6 @@ from pandemic_scope.core.tracking.lookup import has_store
 from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.forecasting.baselines import (
     Climatology,
-    DampedTrend,
     Flat,
     SameWeekLastYear,
     Trend,
@@ -23,14 +23,27 @@ from pandemic_scope.weekly.model import WeeklyModel, shipped_model
 
 MAX_HORIZONS = 8
 FLAT, MODEL = "flat", "pscope"
+_TASK = "weekly"
+_FASTEST_GROWTH = 1.5  # a week
+
+
+@dataclass(frozen=True)
+class _LimitedTrend(Trend):
+    """A jump from 0, as when a place starts to report, would otherwise grow without bound."""
+
+    def points(self, history: History, horizon: int) -> pd.DataFrame:
+        limit = history.values * _FASTEST_GROWTH**horizon
+        return np.minimum(super().points(history, horizon), limit)
+
+
+# On the log scale, one past zero among large counts would make an interval absurdly wide.
 BASELINES: Mapping[str, Forecaster] = {
-    FLAT: Flat(),
-    "trend": Trend(),
-    "damped_trend": DampedTrend(),
-    "last_year": SameWeekLastYear(),
+    FLAT: Flat(scale="sqrt"),
+    "trend": _LimitedTrend(scale="sqrt"),
+    "damped_trend": _LimitedTrend(scale="sqrt", damping=0.7),
+    "last_year": SameWeekLastYear(scale="sqrt"),
     "climatology": Climatology(),
 }
-_TASK = "weekly"
 
 # A baseline's name, "shipped", "champion", a registered version's number, or a model itself.
 ModelChoice: TypeAlias = str | int | WeeklyModel | Forecaster | None

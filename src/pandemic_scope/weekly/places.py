@@ -20,12 +20,13 @@ _PROVINCES = ("province", "province_state", "state", "region")
 _NO_PLACE = ["", "X"]  # as ILINet writes it
 
 
-def places_of(table: Table, labels: Sequence[str], has_repeats: bool) -> pd.DataFrame | None:
+def places_of(table: Table, labels: Sequence[str], times: pd.DataFrame) -> pd.DataFrame | None:
     """Each row's ``place``, its ``name``, and the ``part`` of it, if parts are to be summed.
 
-    If dates repeat and no known header tells the rows apart, one of the other ``labels`` may.
+    ``times`` has each row's target and dates. If those repeat and no known header tells the rows
+    apart, one of the other ``labels`` may.
     """
-    cells = table.cells
+    cells, has_repeats = table.cells, times.duplicated().any()
     known = [name for name in PLACES if name in cells and not cells[name].isin(_NO_PLACE).all()]
     sizes = {name: cells[name].nunique() for name in known}
     mapped = [name for name in known if table.hints and name in table.hints.columns]
@@ -44,7 +45,7 @@ def places_of(table: Table, labels: Sequence[str], has_repeats: bool) -> pd.Data
     name = table.first_of(name for name in NAMES if name != column)
     if column == "fips":
         name = name or next((other for other in complete if other != column), None)
-    places = one_spelling(cells[column], {})
+    places = _respelled(cells[column], times)
     rows = pd.DataFrame({"place": places, "part": "", "name": cells[name] if name else ""})
     for other in known if has_repeats else []:
         if other in (column, name) or (cells[other].groupby(rows["place"]).nunique() < 2).all():
@@ -54,3 +55,12 @@ def places_of(table: Table, labels: Sequence[str], has_repeats: bool) -> pd.Data
         elif other in _PROVINCES:
             rows["part"] = cells[other]
     return rows
+
+
+def _respelled(places: pd.Series, times: pd.DataFrame) -> pd.Series:
+    """NORTH is North, unless both report on the same days, as wards 1-12 and 11-2 would."""
+    merged = one_spelling(places, {})
+    if merged.equals(places):
+        return places
+    before, after = (times.assign(place=one).duplicated().sum() for one in (places, merged))
+    return merged if after == before else places

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.data.dating import row_dates, without_footer
+from pandemic_scope.data.reading import in_brief
 from pandemic_scope.data.table import Table, column_key
 from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.weekly import columns
@@ -55,8 +56,7 @@ def _dates_down(table: Table, target: str | None) -> Rows:
     table = without_footer(table)
     labels = _labels(table).assign(day=row_dates(table))
     numeric, textual = columns.other_columns(table)
-    has_repeats = labels.duplicated(["target", "day", "as_of"]).any()
-    places = places_of(table, textual, has_repeats)
+    places = places_of(table, textual, labels.drop(columns="line"))
     names = columns.value_columns(table, numeric, target, places is not None)
     headers = [table.headers[name] for name in names]
     counted = [name for name in names if _COUNTED.search(name) and not re.search("rate|per", name)]
@@ -66,6 +66,10 @@ def _dates_down(table: Table, target: str | None) -> Rows:
     rows = _melted(labels, values)
     across = pd.array(headers, dtype=str).take(np.tile(np.arange(len(names)), len(labels)))
     if places is None and len(names) > 1:
+        if unused := [table.headers[name] for name in textual]:
+            table.messages.warn(
+                f"{table.path}: each column is a place, but for {in_brief(unused)}, of text or codes"
+            )
         return _named(table, rows.assign(place=across), _UNNAMED, "")
     if len(names) == 1:
         return _named(table, rows, headers[0], headers[0])
@@ -79,8 +83,10 @@ def _dates_down(table: Table, target: str | None) -> Rows:
 def _dates_across(table: Table) -> Rows:
     dates = table.dated_columns()
     rest = replace(table, cells=table.cells.drop(columns=dates.index))
-    places = places_of(rest, columns.other_columns(rest)[1], len(table.cells) > 1)
-    labels = _labels(table) if places is None else _labels(table).join(places)
+    labels = _labels(table)
+    places = places_of(rest, columns.other_columns(rest)[1], labels.drop(columns="line"))
+    if places is not None:
+        labels = labels.join(places)
     rows = _melted(labels, table.numbers(list(dates.index)).to_numpy())
     rows["day"] = np.tile(dates.to_numpy(), len(labels))
     if "country_region" not in table.cells:

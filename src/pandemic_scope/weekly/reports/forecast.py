@@ -30,7 +30,7 @@ def forecast_report(
 ) -> Report:
     targets = [outlook.counts.target for outlook in outlooks]
     is_unnamed = all(target.casefold() in _NO_NAMES for target in targets)
-    title = "Weekly forecast" if is_unnamed else f"Forecast of {' and '.join(targets)}"
+    title = "Weekly forecast" if is_unnamed or len(targets) > 1 else f"Forecast of {targets[0]}"
     report = Report(title, warnings=list(warnings))
     report.params = {"model": model.name, "version": model.version, "targets": ", ".join(targets)}
     report.summary = {

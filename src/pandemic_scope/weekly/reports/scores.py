@@ -5,8 +5,10 @@ import pandas as pd
 
 def with_interval(row: pd.Series, name: str, places: int = 2) -> str:
     value, lower, upper = (row[f"{name}{end}"] for end in ("", "_lower", "_upper"))
-    interval = "" if pd.isna(lower) or lower == upper else f"\u00a0({lower:.2f}\u2013{upper:.2f})"
-    return f"{value:.{places}f}{interval}"
+    text = f"{value:.{places}f}"
+    if lower < upper:
+        text += f" ({lower:.2f} to {upper:.2f})"
+    return text.replace(" ", "\u00a0")  # a narrow page scrolls the table, and keeps each cell whole
 
 
 def readable_scores(table: pd.DataFrame, places: int = 2) -> pd.DataFrame:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pandemic_scope.weekly.hub_season import HubBacktest
 
 _MOST_DRAWN = 16
+_WORST_DRAWN = 5
 _FULL_SHARE = 0.75  # of the tasks: a team with fewer may have skipped the hard weeks
 _SCORES = {"relative_wis": "relative WIS", "relative_log_wis": "relative log WIS"}
 
@@ -61,7 +62,7 @@ def season_report(result: "HubBacktest") -> Report:
     report.say(sentence)
     caption = (
         f"Scores are relative to {result.baseline}, and lower is better. The 95% intervals resample"
-        f" blocks of {BLOCK_ROUNDS} rounds. Our baselines are in lower case."
+        f" blocks of {BLOCK_ROUNDS} rounds. The simple baselines are {', '.join(BASELINES)}."
     )
     report.table(caption, readable_scores(table, 3).assign(tasks=table["tasks"]))
     report.say(
@@ -122,6 +123,7 @@ def _ranking(result: "HubBacktest") -> Figure:
         names = [style.literal(name) if panel is axes[0] else "" for name in table.index]
         panel.set_yticks(range(len(table)), names)
         panel.set(xlabel=title, ylim=(len(table) - 0.5, -0.5), xscale="log")
+        panel.set_xlim(right=min(panel.get_xlim()[1], _WORST_DRAWN))
         _plain_ticks(panel.xaxis)
     return figure
 
