@@ -1,6 +1,7 @@
 """``api.forecast`` and ``pscope forecast``."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,10 @@ import pytest
 
 from made_up_hub import DAY, WEEKS, final_counts, long_form, time_series
 from pandemic_scope import api
+from pandemic_scope.core.project import Project
 from pandemic_scope.forecasting.quantiles import HUB_LEVELS
+from pandemic_scope.learning.bundle import save_bundle
+from pandemic_scope.weekly.model import shipped_model
 from support import REPO, run
 
 EXAMPLE = REPO / "examples" / "simulated_admissions.csv"
@@ -106,6 +110,19 @@ def test_the_pages_backtest_shows_a_model_only_what_was_published():
         assert newest == round(0.8 * final_counts().at[origin, "06"])
         assert all(day < origin for day in vintages)
     assert found.backtest["relative_wis"].droplevel("target")["custom"] > 1
+
+
+def test_a_projects_own_model_answers_and_says_what_it_learned_from(tmp_path):
+    details = {"smoke": True, "recipe": {"histories": {"own.csv": "2031-01-04"}}}
+    model = replace(shipped_model(), members=shipped_model().members[:1], shares=(1.0,))
+    folder = Project(tmp_path).of_task("weekly").models / "own"
+    validation = {model.objective: 1.0}
+    save_bundle(folder, model, lambda draft: None, "weekly", validation=validation, **details)
+    smoke, hindsight = api.forecast(final_counts()).warnings
+    assert "this project's champion" in smoke
+    assert "from a smoke run" in smoke
+    assert "learned from own.csv" in hindsight
+    assert not quick(final_counts(), model="shipped").warnings
 
 
 def test_a_short_history_has_no_backtest_and_a_baseline_can_answer():

@@ -128,6 +128,14 @@ def test_provinces_are_summed_and_counties_keep_their_states(read):
     assert list(counts.frame) == ["Hill, B", "Lake, A", "Lake, B"]
 
 
+def test_a_line_list_is_tallied(read):
+    days = as_long(by_day(), "cases").query("state == '01'")
+    onsets = days["date"].repeat(days["cases"].astype(int))
+    rows = pd.DataFrame({"case_id": range(len(onsets)), "onset_date": onsets, "age": 40})
+    [counts] = read(rows)
+    np.testing.assert_array_equal(counts.frame["all"], COUNTS["01"].iloc[1:-1])
+
+
 def test_no_place_is_lost_to_its_spelling(read):
     states = COUNTS.set_axis(["AL", "ID", "NA", "US"], axis=1)
     assert_reads_as(read(states.rename_axis("date").reset_index()), states)

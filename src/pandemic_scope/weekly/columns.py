@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.data import spelling
+from pandemic_scope.data.case_files.headers import recognise
 from pandemic_scope.data.dating import ANY_DATE, DATE_PARTS, date_column
 from pandemic_scope.data.days import DATE_ALIASES
 from pandemic_scope.data.hints import Hints
@@ -26,9 +27,11 @@ from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.weekly.places import NAMES, PLACES
 
 _DATES = ["target_end_date", "truth_date", *DATE_ALIASES]
+_VINTAGES = ["issue", "issue_date", "vintage"]
+_TARGETS = ["indicator", "disease", "pathogen", "signal"]
 # Numbers that describe a place or a date, and are not to be forecast.
 _NOT_VALUES = re.compile(
-    r"pop|population|pop_data\d+|lat|long?|latitude|longitude|index|unnamed_\d+|horizon|season"
+    r"pop|population|pop_data\d+|lat|long?|latitude|longitude|index|unnamed_\d+|horizon|season|age"
 )
 _CODES = re.compile(r"uid|code3|zip|(.*_)?(id|code)")
 _GENERIC = "observation|oracle_value|value|counts?"
@@ -70,8 +73,10 @@ def open_table(source: Source, hints: Hints, messages: Messages) -> Table:
         if len(found) != 1:
             raise
         return _renamed(table, found[0], "date")
-    own = table.first_of(_DATES)
-    return _renamed(table, own, "date") if own and "date" not in table.cells else table
+    for name, others in (("date", _DATES), ("as_of", _VINTAGES), ("target", _TARGETS)):
+        if name not in table.cells and (other := table.first_of(others)):
+            table = _renamed(table, other, name)
+    return table
 
 
 def has_dates_across(table: Table) -> bool:
@@ -122,7 +127,7 @@ def preferred_value(table: Table, numeric: Sequence[str]) -> str | None:
     for names in ([name for name in table.cells if name in mapped], numeric):
         for pattern in _PREFERRED:
             for name in names:
-                if re.fullmatch(pattern, name):
+                if re.fullmatch(pattern, name) or re.fullmatch(pattern, recognise(name) or ""):
                     return name
     return None
 
@@ -151,10 +156,15 @@ def value_columns(
                 f" {others[0]}"
             )
         return [preferred]
-    if not numeric:
+    if not numeric or _lists_patients(table):
         raise NoSuchColumnError(f"{table.path} has no column of numbers to forecast")
     if has_places and len(numeric) > _MOST_TARGETS:
         raise UserError(
             f"choose a column of {table.path} with --target: {', '.join(headers)[:300]}"
         )
     return numeric
+
+
+def _lists_patients(table: Table) -> bool:
+    keys = [column_key(header) for header in table.headers.values()]
+    return any("case_id" in (key, recognise(key)) for key in keys)

@@ -10,6 +10,8 @@ import pandas as pd
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.tracking.lookup import has_store
+from pandemic_scope.data.days import Day
+from pandemic_scope.data.reading import in_brief
 from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.forecasting.baselines import (
     Climatology,
@@ -68,6 +70,19 @@ class Chosen:
     forecaster: Forecaster
     version: int | None = None
     warnings: list[str] = field(default_factory=list)
+    histories: Mapping[str, str] = field(default_factory=dict)  # that it learned, to which week
+
+    def hindsight(self, first_origin: Day) -> str | None:
+        """A warning, if a test from this origin has weeks that the model may have learned."""
+        if not isinstance(first_origin, pd.Timestamp):
+            return None
+        later = [name for name, last in self.histories.items() if pd.Timestamp(last) > first_origin]
+        if not later:
+            return None
+        return (
+            f"the model learned from {in_brief(later)}, with weeks that it is tested on here: its"
+            " scores may flatter it"
+        )
 
     def with_flat(self) -> dict[str, Forecaster]:
         """For a ``Backtest``, whose first forecaster answers wherever another cannot."""
@@ -128,5 +143,6 @@ def _trained(number: int | None, overrides: Sequence[str]) -> Chosen | None:
         warnings.append(
             f"{description} is from a smoke run, and too small to be of use: give --model shipped"
         )
+    histories = found.bundle.details.get("recipe", {}).get("histories", {})
     forecaster = WeeklyForecaster(cast(WeeklyModel, found.bundle.model))
-    return Chosen(MODEL, description, forecaster, found.version, warnings)
+    return Chosen(MODEL, description, forecaster, found.version, warnings, histories)

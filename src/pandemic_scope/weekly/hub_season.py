@@ -190,6 +190,8 @@ def backtest_season(
     scores = shared_scores(forecasts.merge(season.truth(until)), str(baseline), ensemble)
     if not (scores["method"] == model.name).any():
         raise UserError(f"no week of {season.name} has both a forecast and an observation yet")
+    if hindsight := model.hindsight(season.questions[0].date):
+        season.messages.warn(hindsight)
     return HubBacktest(
         hub=season.hub.name,
         season=season.name,

@@ -110,7 +110,10 @@ def make_outlook(counts: WeeklyCounts, model: Chosen, horizons: int, test: bool)
     made = forecast_weeks(counts, Backtest(model.with_flat(), steps))
     made = made[made["method"] == model.name]
     warnings = [*counts.warnings(), *failure_warnings(counts, made, model)]
-    return Outlook(counts, made, warnings, past_skill(counts, model, horizons) if test else None)
+    skill = past_skill(counts, model, horizons) if test else None
+    if skill and (hindsight := model.hindsight(skill.origins[0])):
+        warnings.append(hindsight)
+    return Outlook(counts, made, warnings, skill)
 
 
 def past_skill(counts: WeeklyCounts, model: Chosen, horizons: int) -> PastSkill | None:

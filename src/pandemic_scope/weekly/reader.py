@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from pandemic_scope.data.case_files.headers import recognise
 from pandemic_scope.data.counting import counting_of
+from pandemic_scope.data.country_names import find_place
 from pandemic_scope.data.days import in_words
 from pandemic_scope.data.hints import Hints
+from pandemic_scope.data.inspection import Inspection, TableKind
 from pandemic_scope.data.messages import Messages
 from pandemic_scope.data.reading import Reading
 from pandemic_scope.data.sources import Source
 from pandemic_scope.data.table import column_key
 from pandemic_scope.data.totals import find_totals
 from pandemic_scope.errors import UserError
-from pandemic_scope.weekly.columns import open_table
 from pandemic_scope.weekly.counts import WeeklyCounts, trimmed, week_label
-from pandemic_scope.weekly.rows import KEY, Rows, rows_of
+from pandemic_scope.weekly.rows import KEY, Rows, read_rows
 from pandemic_scope.weekly.summing import Weeks, weeks_for
 
 MAX_PLACES = 20_000
@@ -26,7 +29,7 @@ _LARGEST = 1e12
 _WEEKS_TO_TELL = 16  # a wave can rise for so many weeks on end, and look like a running total
 _SAYS_NEW = re.compile(r"(^|_)(new|daily|weekly|wk|inc|incidence|incident|observation)(_|$)")
 _SAYS_CUMULATIVE = re.compile(r"(^|_)(cum|cumul[a-z]*)(_|$)")
-_RUNNING = re.compile("(?i)total|cumulative")
+_RUNNING = re.compile("(?i)totale?|cumulative")
 
 
 def read_weekly(
@@ -38,7 +41,7 @@ def read_weekly(
     messages: Messages,
 ) -> list[WeeklyCounts]:
     """Each target of the tables, or the one asked for, as it was known on the day ``as_of``."""
-    parts = [rows_of(open_table(source, hints, messages), target) for source in sources]
+    parts = [read_rows(source, target, hints, messages) for source in sources]
     files = " and ".join(str(part.table.path) for part in parts)
     if len({part.frame["day"].dtype.kind for part in parts}) > 1:
         raise UserError(f"of {files}, one has dates and another numbers its days")
@@ -201,7 +204,7 @@ def _is_cumulative(
 ) -> bool:
     if hints.counting:
         return hints.counting == "cumulative"
-    words = column_key(f"{header} {target}")
+    words = column_key(f"{header} {recognise(column_key(header)) or ''} {target}")
     if _SAYS_CUMULATIVE.search(words) or _SAYS_NEW.search(words):
         return bool(_SAYS_CUMULATIVE.search(words))
     values = pd.DataFrame(grid)
@@ -234,3 +237,21 @@ def _details(weeks: Weeks, frame: pd.DataFrame, vintages: int) -> list[str]:
     if vintages > 1:
         details.append(f"There are {vintages:,} vintages.")
     return details
+
+
+def _inspect(sources: Sequence[Source], hints: Hints, region: str | None) -> Inspection:
+    messages = Messages()
+    found = read_weekly(sources, None, None, None, hints, messages)
+    first = found[0].reading
+    if region is not None:
+        place = find_place(region, dict.fromkeys(first.places), first.files)
+        found = [counts.of_places([place]) for counts in found if place in counts.frame]
+    origins = {name: text for counts in found for name, text in counts.reading.columns.items()}
+    return Inspection(
+        replace(first, columns=origins, messages=messages),
+        {counts.target: counts.frame for counts in found},
+        [warning for counts in found for warning in counts.warnings()],
+    )
+
+
+TABLE_KIND = TableKind("weekly", _inspect, is_general=True)

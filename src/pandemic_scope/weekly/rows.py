@@ -6,9 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from pandemic_scope.data.cases import CaseFiles
 from pandemic_scope.data.dating import row_dates, without_footer
+from pandemic_scope.data.hints import Hints
+from pandemic_scope.data.messages import Messages
 from pandemic_scope.data.reading import in_brief
-from pandemic_scope.data.table import Table, column_key
+from pandemic_scope.data.sources import Source, name_of
+from pandemic_scope.data.table import NoSuchColumnError, Table, column_key
 from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.weekly import columns
 from pandemic_scope.weekly.counts import ONE_PLACE
@@ -29,7 +33,32 @@ class Rows:
     headers: dict[str, str]  # for each target, what its values stand under; empty if nothing says
 
 
-def rows_of(table: Table, target: str | None) -> Rows:
+def read_rows(source: Source, target: str | None, hints: Hints, messages: Messages) -> Rows:
+    if hints.counting == "rows":
+        return _tallied(source, target, hints, messages)
+    try:
+        return _rows_of(columns.open_table(source, hints, messages), target)
+    except NoSuchColumnError as no_values:
+        try:
+            return _tallied(source, target, hints, messages)
+        except UserError:
+            raise no_values from None
+
+
+def _tallied(source: Source, target: str | None, hints: Hints, messages: Messages) -> Rows:
+    """A table with no column to forecast, such as a line list, as the reader of cases counts it."""
+    files = CaseFiles([source], hints, needed=())
+    tally = pd.concat([files.counts(region).as_table() for region in files.regions])
+    series = f"new_{target if target in files.series else files.series[0]}"
+    table = columns.open_table(tally.filter(["region", "date", "day", series]), Hints(), messages)
+    for note in files.messages.notes:
+        messages.note(note)
+    for warning in files.messages.warnings:
+        messages.warn(warning)
+    return _rows_of(replace(table, path=name_of(source)), target)
+
+
+def _rows_of(table: Table, target: str | None) -> Rows:
     if "target" in table.cells:
         table.refuse("target", table.cells["target"] == "", "must name a target")
         table = _only_target(table, target)
@@ -68,7 +97,7 @@ def _dates_down(table: Table, target: str | None) -> Rows:
     if places is None and len(names) > 1:
         if unused := [table.headers[name] for name in textual]:
             table.messages.warn(
-                f"{table.path}: each column is a place, but for {in_brief(unused)}, of text or codes"
+                f"{table.path}: each column is a place, but for {in_brief(unused)}, with text"
             )
         return _named(table, rows.assign(place=across), _UNNAMED, "")
     if len(names) == 1:
