@@ -71,6 +71,8 @@ def test_the_file_as_a_whole_is_checked(check):
     assert "lacks horizon" in str(check(submission().drop(columns="horizon")))
     assert "no column note" in str(check(submission().assign(note="x")))
     assert "separated by commas" in str(check(submission(), sep=";"))
+    assert "in UTF-8" in str(check(submission(), encoding="utf-16"))
+    assert check(submission(), encoding="utf-8-sig", lineterminator="\r\n", quoting=1).valid
     assert "is named for 2030-11-30" in str(check(submission(), "2030-11-30-team-model.csv"))
     assert "will want the name" in check(submission(), "draft.csv").warnings[0]
     with pytest.raises(api.UserError, match=r"line 2: reference_date '2030-11-24' is not a round"):

@@ -77,6 +77,14 @@ def test_a_silent_place_and_a_collapsed_report_are_pointed_out():
     assert places.at["01", "trend"] == "no clear change"
 
 
+def test_one_freak_week_is_not_a_trend():
+    def usual_level(history, horizons, rng):
+        return np.broadcast_to(100 + 60 * (HUB_LEVELS - 0.5), (1, len(horizons), 23))
+
+    counts = pd.DataFrame({"cases": [100, 110, 110, 75]}, WEEKS[:4])
+    assert list(quick(counts, model=usual_level).places["trend"]) == ["no clear change"]
+
+
 def test_the_overview_tells_rising_from_falling():
     growth = np.exp(0.25 * np.arange(12))
     counts = pd.DataFrame({"up": 100 * growth, "down": 100 * growth[::-1]}, WEEKS[:12]).round()

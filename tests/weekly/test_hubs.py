@@ -20,6 +20,9 @@ from made_up_hub import (
     time_series,
 )
 from pandemic_scope import api
+from pandemic_scope.forecasting.hub.folder import Hub
+from pandemic_scope.weekly.hub_data import known_in_round
+from pandemic_scope.weekly.hub_season import Season
 from support import edit
 
 ROUND = ROUNDS[3]
@@ -200,6 +203,13 @@ def test_a_submission_to_a_real_hub_validates(real, tmp_path, name, date, target
     found.save(tmp_path)
     assert api.hub_validate(tmp_path / found.file_name, real / name).valid
     assert found.rows["target"].nunique() == targets
+
+
+def test_the_vintages_of_a_real_season_are_found_without_their_list(real):
+    season = Season(Hub(real / "flusight"), "2024-25", None, None)  # two holidays, and a lost week
+    for question in season.questions:
+        found = known_in_round(question, season.counts, season.listed.iloc[:0])
+        assert found.as_of == season.listed.at[question.date, "as_of"]
 
 
 def test_the_real_samples_validate_and_serve_as_target_data(real, tmp_path):

@@ -18,7 +18,8 @@ from pandemic_scope.forecasting.hub.validation import Validation, validate
 from pandemic_scope.weekly import hub_data
 from pandemic_scope.weekly.forecasters import MAX_HORIZONS, ModelChoice, choose
 from pandemic_scope.weekly.hub_round import round_outlook
-from pandemic_scope.weekly.hub_season import HubBacktest, Season, backtest_season
+from pandemic_scope.weekly.hub_scores import HubBacktest
+from pandemic_scope.weekly.hub_season import Season, backtest_season
 from pandemic_scope.weekly.outlook import make_outlook
 from pandemic_scope.weekly.reader import read_weekly
 from pandemic_scope.weekly.results import Submission, WeeklyForecast

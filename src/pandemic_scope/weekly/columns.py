@@ -62,9 +62,9 @@ def open_table(source: Source, hints: Hints, messages: Messages) -> Table:
     try:
         table = read_table(source, dated, hints=hints, messages=messages)
     except NoSuchColumnError as no_dates:
-        others = Layout([DATE_HEADERS]), Layout([NAMES_ABOVE_NUMBERS])
+        undated = Layout([DATE_HEADERS]), Layout([NAMES_ABOVE_NUMBERS])
         try:
-            table = read_table(source, *others, hints=hints, messages=messages)
+            table = read_table(source, *undated, hints=hints, messages=messages)
         except NoSuchColumnError:
             raise no_dates from None
         if has_dates_across(table):

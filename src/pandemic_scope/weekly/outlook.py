@@ -17,6 +17,7 @@ from pandemic_scope.weekly.forecasters import FLAT, Chosen
 
 RISING, UNCLEAR, FALLING = "rising", "no clear change", "falling"
 CLEAR_CHANCE = 0.7
+_LEVEL_WEEKS = 3
 _TREND_STEP = 2  # one week is mostly noise, and four may be past a peak
 
 _TEST_WEEKS = 52
@@ -61,8 +62,10 @@ class Outlook:
         # A count must move by a whole case to have changed.
         is_whole = (frame.fillna(0) % 1 == 0).all().to_numpy()
         margin = np.where(is_whole, 0.5, 1e-9)
-        rise = 1 - _chance_below(quantiles, latest + margin)
-        fall = _chance_below(quantiles, latest - margin)
+        # A return from one freak week to the usual level is not a trend.
+        usual = frame.ffill().tail(_LEVEL_WEEKS).mean().to_numpy()
+        rise = 1 - _chance_below(quantiles, np.maximum(latest, usual) + margin)
+        fall = _chance_below(quantiles, np.minimum(latest, usual) - margin)
         # Against a report of months ago, a rise says nothing of today's trend.
         is_silent = self.counts.is_silent()[rows.index].to_numpy()
         table = {

@@ -20,12 +20,12 @@ from pandemic_scope.data.table import column_key
 from pandemic_scope.data.totals import find_totals
 from pandemic_scope.errors import UserError
 from pandemic_scope.weekly.counts import WeeklyCounts, trimmed, week_label
-from pandemic_scope.weekly.rows import KEY, Rows, read_rows
+from pandemic_scope.weekly.repeats import one_row_each
+from pandemic_scope.weekly.rows import Rows, read_rows
 from pandemic_scope.weekly.summing import Weeks, weeks_for
 
 MAX_PLACES = 20_000
 MAX_CELLS = 100_000_000  # weeks (or days), times places, times vintages
-_LARGEST = 1e12
 _WEEKS_TO_TELL = 16  # a wave can rise for so many weeks on end, and look like a running total
 _SAYS_NEW = re.compile(r"(^|_)(new|daily|weekly|wk|inc|incidence|incident|observation)(_|$)")
 _SAYS_CUMULATIVE = re.compile(r"(^|_)(cum|cumul[a-z]*)(_|$)")
@@ -90,7 +90,7 @@ def _counts(
     rows = rows.assign(row=weeks.positions(rows["day"]))
     if (rows["row"] >= weeks.rows).any():
         messages.warn(f"{files} has no value of {target} after {in_words(days.max())}")
-    rows = _one_row_each(rows[rows["row"].between(0, weeks.rows - 1)], parts, messages)
+    rows = one_row_each(rows[rows["row"].between(0, weeks.rows - 1)], parts, messages)
     codes, places = pd.factorize(rows["place"], sort=True)
     rows, places = rows.assign(column=codes), pd.Index(places, dtype=str)
     vintages = max(rows["as_of"].nunique(), 1)
@@ -142,51 +142,6 @@ def _counts(
             f" --week-ends {days.max().day_name()} ends the weeks on the last day"
         )
     return counts
-
-
-def _one_row_each(rows: pd.DataFrame, parts: Sequence[Rows], messages: Messages) -> pd.DataFrame:
-    """With repeats dropped and provinces summed. Two values for one day are refused."""
-
-    def where(row: pd.Series) -> str:
-        return f"{parts[row['file']].table.path}, line {row['line']}"
-
-    if (too_large := rows["value"].abs() > _LARGEST).any():
-        raise UserError(f"{where(rows[too_large].iloc[0])}: a value is over {_LARGEST:g}")
-    key = [name if name != "day" else "row" for name in KEY]
-    if rows.duplicated(key).any():
-        rows = rows.sort_values("value", kind="stable", key=pd.isna)
-        rows = rows[
-            ~rows.duplicated([*key, "value"]) & ~(rows.duplicated(key) & rows["value"].isna())
-        ]
-        if (is_clash := rows.duplicated(key)).any():
-            row = rows[is_clash].iloc[0]
-            first = rows[(rows["row"] == row["row"]) & (rows["place"] == row["place"])].iloc[0]
-            raise UserError(
-                f"{where(row)}: {in_words(row['day'])} appears twice for {row['place']}, with"
-                f" different values{_advice(first, row, parts)}"
-            )
-        messages.note("rows that repeat others were read once")
-    if (rows["part"] != "").any():
-        messages.note("the provinces of each country were summed")
-        groups = rows.groupby(["place", "row", "as_of"], dropna=False)
-        summed = groups.agg(name=("name", "first")).assign(value=groups["value"].sum(skipna=False))
-        return summed.reset_index()
-    return rows
-
-
-def _advice(first: pd.Series, second: pd.Series, parts: Sequence[Rows]) -> str:
-    """The two rows may be of different groups, such as ages."""
-    table = parts[second["file"]].table
-    if first["file"] == second["file"]:
-        one, other = table.cells.loc[first["line"]], table.cells.loc[second["line"]]
-        for name in table.cells.columns[one != other]:
-            if not re.fullmatch(r"[-+\d.,eE ]*", one[name]) or "age" in name:
-                header = table.headers[name]
-                return (
-                    f". The rows differ in {header}: keep one group with --where"
-                    f" '{header}={one[name]}', or give it to --column as the location or target"
-                )
-    return ""
 
 
 def _snapshots(

@@ -101,7 +101,7 @@ def _dates_down(table: Table, target: str | None) -> Rows:
             )
         return _named(table, rows.assign(place=across), _UNNAMED, "")
     if len(names) == 1:
-        return _named(table, rows, headers[0], headers[0])
+        return _named(table, rows, _UNNAMED if headers[0].isdecimal() else headers[0], headers[0])
     if "target" in table.cells:
         raise UserError(
             f"{table.path}: say which column to forecast, as --column value={headers[0]}"

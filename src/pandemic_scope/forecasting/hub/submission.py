@@ -47,8 +47,8 @@ def submission_rows(question: Question, forecasts: pd.DataFrame) -> pd.DataFrame
         task.place_id: forecasts["place"],
         task.horizon_id: forecasts["horizon"],
         task.date_id: forecasts["week"].dt.strftime("%Y-%m-%d"),
-        **question.target.keys,
     }
+    known.update(question.target.keys.items())
     tasks = pd.DataFrame(index=forecasts.index)
     for name in question.rules.task_ids:
         allowed = task.ids[name].allowed if name in task.ids else []

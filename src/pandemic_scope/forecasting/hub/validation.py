@@ -55,7 +55,7 @@ def validate(source: Source, hub: Hub) -> Validation:
     if found.problems:
         return found
     if isinstance(source, Path):
-        _check_name(found, rules)
+        _check_file(found, rules)
     if rules.round_id:
         dates = cells[rules.round_id]
         message = f"{rules.round_id} is {{}}, but the file is for the round of {found.round}"
@@ -108,9 +108,14 @@ def _check_columns(table: Table, rules: RoundRules) -> Iterator[Problem]:
         yield Problem([1], f"the hub has no column {', '.join(extra)[:200]}")
 
 
-def _check_name(found: Validation, rules: RoundRules) -> None:
+def _check_file(found: Validation, rules: RoundRules) -> None:
     if found.file.suffix.removeprefix(".") not in rules.file_formats:
         found.problems.append(Problem([], f"the hub takes only {', '.join(rules.file_formats)}"))
+    if found.file.suffix == ".csv":
+        # Our reader copes with a title or with UTF-16, but a hub's does not.
+        with found.file.open("rb") as file:
+            if b"output_type" not in file.readline():
+                found.problems.append(Problem([1], "the file must start with its header, in UTF-8"))
     named = _FILE_NAME.fullmatch(found.file.name)
     if named and rules.round_id and named[1] != found.round:
         message = f"the file is named for {named[1]}, but its {rules.round_id} is {found.round}"

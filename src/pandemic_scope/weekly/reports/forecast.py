@@ -96,6 +96,8 @@ def _headline(outlook: Outlook, model: Chosen) -> str:
             f" {amount(place.median)} (95% interval {amount(place.lower_95)} to"
             f" {amount(place.upper_95)})."
         )
+    if outlook.counts.as_of is not None:
+        sentences.append(f"The data are as of {week_label(outlook.counts.as_of)}.")
     first, last = (week_label(week) for week in outlook.weeks[[0, -1]])
     span = first if first == last else f"{first} to {last}"
     return " ".join([*sentences, f"The forecast covers {span}, and is from {model.description}."])

@@ -12,7 +12,7 @@ from pandemic_scope.weekly.forecasters import BASELINES
 from pandemic_scope.weekly.reports.scores import readable_scores, with_interval
 
 if TYPE_CHECKING:
-    from pandemic_scope.weekly.hub_season import HubBacktest
+    from pandemic_scope.weekly.hub_scores import HubBacktest
 
 _MOST_DRAWN = 16
 _WORST_DRAWN = 5
