@@ -7,8 +7,8 @@ inputs:
   outcome: [covid20/masks_and_distancing.csv] # what followed, to score the forecast; may be empty
   statistics: [covid20/stats] # may be empty
   history: [italy/andamento-nazionale.csv] # for the backtest
-scenario: { population: 1000000, measures: "masks,distancing", start: 73, end: 128 }
-history: { population: 59640000, first_origin: "2020-10-04", origins: 8, step: 7, days: 14 }
+scenario: { population: 1000000, measures: "masks,distancing", start: 73, end: 128, region: null }
+history: { population: 59640000, first_origin: "2020-10-04", origins: 8, step: 7, days: 14, region: null }
 
 hospital:
   paths: 1000

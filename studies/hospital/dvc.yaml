@@ -26,7 +26,7 @@ stages:
     cmd: pscope stage forecast --study hospital
     params:
     - resolved.yaml: [fingerprints.forecast]
-    deps: [data]
+    deps: [data, reports/fit]
     outs:
     - reports/forecast: {cache: false, persist: true}
     metrics:
@@ -35,7 +35,7 @@ stages:
     cmd: pscope stage plan --study hospital
     params:
     - resolved.yaml: [fingerprints.plan]
-    deps: [data]
+    deps: [data, reports/fit]
     outs:
     - reports/plan: {cache: false, persist: true}
     metrics:

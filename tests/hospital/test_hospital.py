@@ -250,7 +250,7 @@ def test_a_backtest_takes_your_forecaster_hides_later_days_and_admits_a_loss():
     assert list(ward.index) == ["model", "persistence", "trend", "damped_trend", "mine"]
     assert ward["mine"] == pytest.approx(ward["persistence"])
     assert set(shown) == {56}
-    assert str(found).split("\n\n")[1].startswith("The model loses to ")
+    assert str(found).split("\n\n")[2].startswith("The model loses to ")
 
 
 def test_the_simulated_citys_beds_lie_in_the_bands(mirror):

@@ -56,7 +56,7 @@ def test_a_date_falls_in_the_week_of_its_calendar(saved):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("year,week,count\n2014,53,1\n", "line 2, column week: .* try --calendar cdc"),
+        ("year,week,count\n2018,53,1\n", "line 2, column week: .* does not fit the file either"),
         ("year,week,count\n2014,5,1\n2014,5,2\n", "line 3: week 5 of 2014 appears twice"),
         ("year,week,count\n2014,5,-1\n", "0 or more"),
         ("year,week,count\n14,5,1\n", "is not a year"),

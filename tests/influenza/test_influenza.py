@@ -165,7 +165,7 @@ def test_a_season_that_repeats_itself_is_lost_to_last_year_and_the_report_says_s
     year = pd.read_csv(FLU).query("year == 2017")
     frame = pd.concat(year.assign(year=number) for number in range(2016, 2020))
     season = api.flu_season(frame, year=2019, overrides=SMALL[:1])
-    assert "varying loses to same_week_last_year" in str(season).split("\n\n")[1]
+    assert "varying loses to same_week_last_year" in str(season).split("\n\n")[2]
     assert list(elsewhere.iterdir()) == []
 
 

@@ -11,9 +11,10 @@ from pandemic_scope.errors import UserError
 from pandemic_scope.forecasting.forecaster import Forecaster
 from pandemic_scope.hospital.backtest import BedBacktest, backtest_beds, origins_from
 from pandemic_scope.hospital.config import HospitalConfig
+from pandemic_scope.hospital.counts import HospitalCounts
 from pandemic_scope.hospital.estimation import estimate
 from pandemic_scope.hospital.fit import HospitalFit
-from pandemic_scope.hospital.reader import HospitalCounts, read_hospital
+from pandemic_scope.hospital.reader import read_hospital
 from pandemic_scope.hospital.sample import read_sample
 from pandemic_scope.studies.study import command_config
 

@@ -20,9 +20,9 @@ from pandemic_scope.forecasting.history import History
 from pandemic_scope.forecasting.quantiles import HUB_LEVELS
 from pandemic_scope.forecasting.scores import score_cases
 from pandemic_scope.hospital.contacts import contact_model
+from pandemic_scope.hospital.counts import BEDS, HospitalCounts
 from pandemic_scope.hospital.estimation import estimate
 from pandemic_scope.hospital.forecast import simulate_beds
-from pandemic_scope.hospital.reader import BEDS, HospitalCounts
 from pandemic_scope.hospital.settings import HospitalSettings
 
 MODEL = "model"

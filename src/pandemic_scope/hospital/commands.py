@@ -13,8 +13,8 @@ from pandemic_scope.studies.command import add_study_flags, run_job
 if TYPE_CHECKING:
     from pandemic_scope.core.reports.findings import Findings
     from pandemic_scope.hospital.config import HospitalConfig
+    from pandemic_scope.hospital.counts import HospitalCounts
     from pandemic_scope.hospital.fit import HospitalFit
-    from pandemic_scope.hospital.reader import HospitalCounts
     from pandemic_scope.hospital.schedule import Period
 
 _EXAMPLE = "examples/simulated_hospital.csv --population 1e6"
@@ -75,11 +75,14 @@ def _add_action(
     )
     add = parser.add_argument
     add("--population", type=float, metavar="N", help="the people whom the hospitals serve")
+    add("--region", help="one of the file's places (default: all of them together)")
     add("--until", metavar="DAY", help="use no later day")
     add("--loss", choices=["count", "gaussian"], help="default: count")
     add("--predictor", choices=["ode", "stochastic"], help="default: ode")
     add("--starts", type=int, metavar="N", help="of the optimiser (default 24)")
-    columns = "by day: hospitalised, critical, and any of positives, tests, admissions, deaths"
+    columns = (
+        "by day or week: hospitalised, critical, and any of positives, tests, admissions, deaths"
+    )
     add_study_flags(parser, columns, counts=True)
     return parser
 
@@ -110,7 +113,7 @@ def _run(
     from pandemic_scope.hospital.config import HospitalConfig
     from pandemic_scope.hospital.reader import read_hospital
 
-    counts = read_hospital(files, None, **options_of(arguments))
+    counts = read_hospital(files, arguments.region, **options_of(arguments))
     name = f"hospital {name}"
     return run_job(
         arguments, name, HospitalConfig, files, lambda config: job(counts, config).report()

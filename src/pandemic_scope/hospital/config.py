@@ -12,6 +12,7 @@ class Scenario(Settings):
     measures: str
     start: str | int
     end: str | int
+    region: str | None = None
 
 
 class History(Settings):
@@ -20,6 +21,7 @@ class History(Settings):
     origins: PositiveInt
     step: PositiveInt
     days: PositiveInt
+    region: str | None = None
 
 
 class HospitalConfig(StudyConfig):

@@ -13,13 +13,12 @@ from pandemic_scope.core.progress import progress_bar
 from pandemic_scope.errors import UserError
 from pandemic_scope.forecasting.quantiles import band
 from pandemic_scope.hospital import losses
+from pandemic_scope.hospital.counts import BEDS, fitted_window
 from pandemic_scope.hospital.model import STATES, C, F, H, R, S, sample_paths, solve, whole_people
 from pandemic_scope.hospital.parameters import Members, Space
-from pandemic_scope.hospital.reader import BEDS
 from pandemic_scope.hospital.sample import Sample
 from pandemic_scope.hospital.settings import Fitting
 
-MIN_DAYS = 10
 _WALKERS = 64
 _KEPT = 1000
 _CORRECTIONS = 2
@@ -36,6 +35,7 @@ class Objective:
 
     space: Space
     loss: losses.CountLoss | losses.GaussianLoss
+    intervals: losses.Intervals
     settings: Fitting
     correction: Floats | float = 1.0
 
@@ -45,7 +45,8 @@ class Objective:
 
     def __call__(self, points: Floats) -> Floats:
         members = self.space.members(points)
-        return self.loss(self.course(members), members) + self.space.penalty(members)
+        reported = self.intervals.summed(self.course(members))
+        return self.loss(reported, members) + self.space.penalty(members)
 
     def with_slope(self, point: Floats) -> tuple[float, Floats]:
         values = self(point + 1e-6 * np.eye(len(point) + 1, len(point), -1))
@@ -88,13 +89,8 @@ def _optimise(objective: Objective, point: Floats, seed: Sequence[int]) -> tuple
 def estimate(
     frame: pd.DataFrame, population: float, settings: Fitting, seed: int, engine: EngineSettings
 ) -> tuple[Sample, Diagnostics]:
-    """Fit the last ``window_days`` of a ``HospitalCounts`` frame."""
-    window = frame.iloc[-settings.window_days :]
-    if (known := int(window[BEDS].notna().any(axis=1).sum())) < MIN_DAYS:
-        raise UserError(
-            f"a fit needs bed counts on {MIN_DAYS} of the last {settings.window_days} days, not"
-            f" {known}"
-        )
+    """Fit the last days of a ``HospitalCounts`` frame."""
+    window, settings = fitted_window(frame, settings)
     most = frame[["positives", *BEDS, "dead"]].max().max()
     if not max(4 * most, 100) <= population <= 1e10:
         raise UserError(
@@ -102,10 +98,11 @@ def estimate(
         )
     rng = np.random.default_rng(seed)
     space = Space(window, population, settings)
-    if settings.loss == "count":
-        objective = Objective(space, losses.CountLoss(window, settings.bed_weight), settings)
-    else:
-        objective = Objective(space, losses.GaussianLoss(window), settings)
+    is_count = settings.loss == "count"
+    loss = (
+        losses.CountLoss(window, settings.bed_weight) if is_count else losses.GaussianLoss(window)
+    )
+    objective = Objective(space, loss, losses.Intervals(window), settings)
 
     before = space.draw(settings.starts, rng)
     before_loss = objective(before)  # compiles the kernels, too, before several threads want them
@@ -122,7 +119,8 @@ def estimate(
 
     members = space.members(points)
     course = objective.course(members)
-    expected = losses.expected_counts(course, members, losses.positive_share(window))
+    reported = objective.intervals.summed(course)
+    expected = losses.expected_counts(reported, members, losses.positive_share(window))
     parameters = members.table().assign(daily_drift=space.daily_drift(members, rng))
     states = _with_last_counts(course[:, -1, :STATES], frame, population)
     parameters = _with_admission_scales(parameters, course[:, -1], states, rng)

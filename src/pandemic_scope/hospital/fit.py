@@ -13,10 +13,10 @@ from pandemic_scope.data.days import in_words
 from pandemic_scope.errors import UserError
 from pandemic_scope.hospital.backtest import score_paths
 from pandemic_scope.hospital.contacts import contact_model
+from pandemic_scope.hospital.counts import HospitalCounts, fitted_window
 from pandemic_scope.hospital.estimation import Diagnostics
 from pandemic_scope.hospital.forecast import BedForecast, simulate_beds
 from pandemic_scope.hospital.plan import Plan, rank_plans
-from pandemic_scope.hospital.reader import HospitalCounts
 from pandemic_scope.hospital.sample import Sample
 from pandemic_scope.hospital.schedule import Period, dates_of, periods_of, read_schedule
 from pandemic_scope.hospital.settings import HospitalSettings
@@ -39,13 +39,18 @@ class HospitalFit(Findings):
         return self.counts.frame.loc[: self.sample.last_day]
 
     @property
+    def window(self) -> pd.DataFrame:
+        """The days that the fit read."""
+        return fitted_window(self.history, self.settings.fit)[0]
+
+    @property
     def parameters(self) -> pd.DataFrame:
         """Each parameter's median and 95% interval, and whether the data have ``identified`` it."""
         return self.sample.intervals(self.settings.fit.ranges)
 
     @property
     def warnings(self) -> list[str]:
-        found = self.counts.warnings(self.history.tail(self.settings.fit.window_days))
+        found = self.counts.warnings(self.window)
         if self.diagnostics and (draws := self.diagnostics.effective_draws) < _FEW_DRAWS:
             found.append(
                 f"the sample is worth only {draws:.0f} independent draws: raise hospital.fit.steps"

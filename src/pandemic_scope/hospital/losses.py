@@ -7,11 +7,32 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
+from pandemic_scope.hospital.counts import days_summed
 from pandemic_scope.hospital.model import ADMISSIONS, DEATHS, ONSETS, C, F, H
 from pandemic_scope.hospital.parameters import DISPERSIONS, Members
 
 COMPARED = ["positives", "tests", "admissions", "deaths", "hospitalised", "critical"]
 _DISPERSIONS = np.repeat(DISPERSIONS, 2)  # for each of those
+
+
+class Intervals:
+    """Turns the model's daily flows into sums over the days that each report covers."""
+
+    def __init__(self, window: pd.DataFrame) -> None:
+        flows = {ONSETS: "positives", ADMISSIONS: "admissions", DEATHS: "deaths"}
+        ends = np.arange(1, len(window) + 1)
+        self._starts = {
+            column: np.maximum(ends - days_summed(window, flow), 0)
+            for column, flow in flows.items()
+            if f"{flow}_days" in window
+        }
+
+    def summed(self, course: Floats) -> Floats:
+        course = course.copy() if self._starts else course
+        for column, starts in self._starts.items():
+            totals = np.pad(course[..., column].cumsum(axis=1), [(0, 0), (1, 0)])
+            course[..., column] = totals[:, 1:] - totals[:, starts]
+        return course
 
 
 def expected_counts(course: Floats, members: Members, positive_share: Floats) -> Floats:
@@ -29,8 +50,9 @@ def expected_counts(course: Floats, members: Members, positive_share: Floats) ->
 
 
 def positive_share(window: pd.DataFrame) -> Floats:
-    """NaN where a day has no positives or no tests."""
+    """NaN where a day has no positives or no tests, or they cover different days."""
     is_known = (window["positives"] > 0) & (window["tests"] > 0)
+    is_known &= days_summed(window, "positives") == days_summed(window, "tests")
     return (window["positives"] / window["tests"]).where(is_known).to_numpy()
 
 

@@ -1,27 +1,24 @@
-"""A planner's daily table: tests, beds and deaths, any of which may be missing."""
+"""Read a planner's table: tests, beds and deaths, any of which may be missing."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Sequence
 from typing import Unpack
 
+import numpy as np
 import pandas as pd
 
-from pandemic_scope.data.counting import infer_counting
-from pandemic_scope.data.days import (
-    DATE_ALIASES,
-    day_column,
-    days_of,
-    every_day,
-    in_words,
-    parse_day,
-)
+from pandemic_scope.data.dating import ANY_DATE, DATE_PARTS, date_column, row_dates, without_footer
+from pandemic_scope.data.days import DATE_ALIASES, every_day
 from pandemic_scope.data.hints import Hints, ReadOptions
-from pandemic_scope.data.sources import Sources, sources_of
+from pandemic_scope.data.inspection import Inspection, TableKind
+from pandemic_scope.data.periods import day_numbers, days_covered, period_of
+from pandemic_scope.data.reading import Reading, in_brief
+from pandemic_scope.data.sources import Source, Sources, sources_of
 from pandemic_scope.data.table import Layout, Table, read_table
 from pandemic_scope.errors import UserError
-
-FLOWS = ["positives", "tests", "admissions", "deaths"]
-BEDS = ["hospitalised", "critical"]
+from pandemic_scope.hospital.columns import EVER_ADMITTED, FORMS, bed_column, flow_columns
+from pandemic_scope.hospital.counts import BEDS, FLOWS, HospitalCounts
+from pandemic_scope.hospital.places import LEVELS, Whole, rows_of
 
 # Plain words, the simulated city's headers, and those of Italy's Protezione Civile.
 _SPELLINGS = {
@@ -37,96 +34,125 @@ _SPELLINGS = {
     "deaths": "dead fatalities",
     "new_deaths": "daily_deaths",
     "total_deaths": "cumulative_deaths num_fatalities deceduti",
+    "region": "denominazione_regione",
 }
-_FORMS = {flow: [f"new_{flow}", f"total_{flow}", flow] for flow in FLOWS}
+_COLUMNS = [*(name for forms in FORMS.values() for name in forms), EVER_ADMITTED["critical"]]
+
+
+def _by_words(key: str) -> str | None:
+    """For headers such as hospitalizedCurrently, icu_patients and inIcuCumulative."""
+    if re.search(r"(^|_)(per|rate|pct|percent|new|weekly|free|available|capacity|not)(_|$)", key):
+        return None
+    last_word = key.removesuffix("_name").rpartition("_")[2]
+    if last_word in LEVELS and not key.endswith("in_hospital"):  # areaName, nhs_region
+        return last_word
+    is_critical = re.search("(^|_)icu|intensive|critical", key)
+    if not (is_critical or re.search("hosp|ward|inpatient", key)):
+        return None
+    beds = "critical" if is_critical else "hospitalised"
+    if re.search("cumul|(^|_)(cum|ever)(_|$)|to_date", key):
+        return EVER_ADMITTED[beds]
+    is_stock = re.search("current|(^|_)now|census|occupi|in_use|patients|in_hospital", key)
+    return f"current_{beds}" if is_stock and "admi" not in key else None
+
+
 _LAYOUT = Layout(
-    ["date|day", "|".join(BEDS)],
+    [ANY_DATE, "|".join([*BEDS, *(f"current_{beds}" for beds in BEDS)])],
     DATE_ALIASES | {word: name for name, words in _SPELLINGS.items() for word in words.split()},
-    [name for forms in _FORMS.values() for name in forms],
+    [*_COLUMNS, *LEVELS, *DATE_PARTS],
+    _by_words,
 )
-
-
-@dataclass(frozen=True)
-class HospitalCounts:
-    """A row for every day: the day's ``FLOWS``, the ``BEDS`` in use, and the ``dead`` so far.
-
-    What is not known is NaN, and a flow is negative where its running total falls.
-    """
-
-    frame: pd.DataFrame
-    region: str = ""
-
-    def until(self, day: object) -> "HospitalCounts":
-        if day is None:
-            return self
-        frame = self.frame.loc[: parse_day(day, self.frame.index, "--until")]
-        if frame.empty:
-            raise UserError("there are no counts up to that day")
-        return replace(self, frame=frame)
-
-    def warnings(self, fitted: pd.DataFrame) -> list[str]:
-        """About the rows that a fit reads."""
-        found = [
-            f"there is no {name} series, so its rates rest on the configured ranges"
-            for name in BEDS
-            if fitted[name].isna().all()
-        ]
-        for name, values in fitted[FLOWS + BEDS].dropna(axis=1, how="all").items():
-            problems = {"is missing": values.iloc[1:].isna(), "is below 0": values < 0}
-            found += [
-                f"{name} {problem} on {days.sum()} day(s), first on {in_words(days.idxmax())}; the"
-                " fit leaves those out"
-                for problem, days in problems.items()
-                if days.any()
-            ]
-        return found
 
 
 def read_hospital(
     counts: Sources | HospitalCounts, region: str | None = None, **options: Unpack[ReadOptions]
 ) -> HospitalCounts:
+    """Of one ``region``, or else of all the table's places together."""
     if isinstance(counts, HospitalCounts):
+        if region or any(options.values()):
+            raise UserError("the counts are already read, so they take no region or options")
         return counts
+    if options.get("counting") == "rows":
+        raise UserError("--counts rows: beds cannot be read from a line list. Give counts by day")
     source, *others = sources_of(counts)
     if others:
         raise UserError("give one file, with a column for each series")
-    hints = Hints(**options)
-    table = read_table(source, _LAYOUT, hints=hints)
-    days = days_of(table)
-    table.refuse(
-        day_column(table), days.duplicated(), "appears twice: give one row a day, for one place"
+    table = without_footer(read_table(source, _LAYOUT, hints=Hints(**options)))
+    names, region = rows_of(table, region)
+    keys = names.assign(day=row_dates(table)).loc[names.index]
+    _refuse_repeats(table, keys)
+    columns = [name for name in _COLUMNS if name in table.cells]
+    values = table.numbers(columns, counts=columns).loc[names.index]
+    for column in columns:
+        if not (column in FLOWS or column.startswith("new_")):
+            table.refuse(column, values[column] < 0, "must be a count of 0 or more")
+
+    whole = Whole(table)
+    levels = list(names) if keys["day"].duplicated().any() else []
+    values = whole.of(values.set_axis(pd.MultiIndex.from_frame(keys)), levels, region)
+    values = values.dropna(how="all").dropna(axis=1, how="all")
+    frame, origins = _series(table, values)
+    details = []
+    if whole.parts:
+        details = ["The counts are of these places together. To take one, give --region."]
+    places = whole.parts or [region]
+    reading = Reading(
+        str(table.path), origins, values.index, places, whole.totals, table.messages, details
     )
-    flows = {flow: column for flow, forms in _FORMS.items() if (column := table.first_of(forms))}
-    columns = [*flows.values(), *(name for name in BEDS if name in table.cells)]
-    values = table.numbers(columns, counts=columns)
-    totals = [column for column in flows.values() if _is_total(table, column, days, values, hints)]
-    for column in values.columns.intersection([*BEDS, *totals]):
-        table.refuse(column, values[column] < 0, "must be a count of 0 or more")
+    return HospitalCounts(frame, reading, region)
 
-    values = values.set_axis(days).reindex(every_day(days.min(), days.max()))
-    frame = values.reindex(columns=[*FLOWS, *BEDS, "dead"])
-    for flow, column in flows.items():
-        frame[flow] = values[column].diff() if column in totals else values[column]
-    if "deaths" in flows:
-        frame["dead"] = (
-            values[flows["deaths"]] if flows["deaths"] in totals else frame["deaths"].cumsum()
+
+def _refuse_repeats(table: Table, keys: pd.DataFrame) -> None:
+    problem = "appears twice for one place"
+    if table.unread:
+        problem += (
+            f". If another column ({in_brief(table.unread)}) tells such rows apart, add them up"
+            " with --column site=HEADER, or choose among them with --where HEADER=TEXT"
         )
-    return HospitalCounts(frame)
+    table.refuse(date_column(table), keys.duplicated(), problem)
 
 
-def _is_total(
-    table: Table, column: str, days: pd.Series, values: pd.DataFrame, hints: Hints
-) -> bool:
-    """Plain ``deaths`` is as often a total as not. Other flows are daily unless shown not to be."""
-    if column not in FLOWS:
-        return column.startswith("total_")
-    if column == "deaths":
-        return (
-            hints.counting or infer_counting(table, days.to_frame("day"), values[[column]])
-        ) == "cumulative"
-    with suppress(UserError):
-        return (
-            hints.counting != "daily"
-            and infer_counting(table, days.to_frame("day"), values[[column]]) == "cumulative"
+def _series(table: Table, values: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
+    """A ``HospitalCounts`` frame from the reports, and what each of its series is from."""
+    beds = {name: column for name in BEDS if (column := bed_column(table, values, name))}
+    if not beds:
+        reasons = "".join(f": {warning}" for warning in table.messages.warnings[-1:])
+        raise UserError(f"no count of beds in use can be read from {table.path}{reasons}")
+    days = every_day(values.index[0], values.index[-1])
+    frame = pd.DataFrame(np.nan, days, [*FLOWS, *BEDS, "dead"])
+    origins = {}
+    for name, column in beds.items():
+        frame[name] = values[column]
+        origins[name] = f"the column {table.headers[column]}, as beds in use"
+    for flow in FLOWS:
+        new, total = flow_columns(table, values, flow)
+        if not (column := new or total):
+            continue
+        known = values[column].dropna()
+        period = period_of(known.index)
+        if period == "irregular" and period_of(values.index) == "daily":
+            period = "daily"  # with blanks
+        if period == "daily":
+            frame[flow] = known if new else known.reindex(days).diff()
+        else:
+            gaps = np.diff(day_numbers(known.index), prepend=np.nan)
+            covered = pd.Series(days_covered(known.index, period) if new else gaps, known.index)
+            frame[flow] = (known if new else known.diff()).where(covered.notna())
+            frame[f"{flow}_days"] = covered
+        if flow == "deaths":
+            frame["dead"] = values[total] if total else known.cumsum()
+        kind = "a day's new count" if period == "daily" else f"{period} sums"
+        origins[flow] = (
+            f"the column {table.headers[column]}, as {kind if new else 'a running total'}"
         )
-    return False
+    return frame, origins
+
+
+def _inspect(sources: Sequence[Source], hints: Hints, region: str | None) -> Inspection:
+    counts = read_hospital(sources, region, **vars(hints))
+    series = [name for name in BEDS + FLOWS if name in counts.reading.columns]
+    values = {name: counts.frame[name].to_frame(counts.region or "all") for name in series}
+    return Inspection(counts.reading, values, counts.warnings(counts.frame))
+
+
+TABLE_KIND = TableKind("hospital", _inspect)

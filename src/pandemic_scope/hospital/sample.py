@@ -12,7 +12,7 @@ from pandemic_scope.core.storage import check_stamp, read_json, stamp
 from pandemic_scope.data.days import Day, in_words, label
 from pandemic_scope.errors import UserError
 from pandemic_scope.forecasting.quantiles import band
-from pandemic_scope.hospital.model import RATES, STATES
+from pandemic_scope.hospital.model import RATES, STATES, C, H
 from pandemic_scope.hospital.settings import Ranges
 
 FIT_FILE = "fit.json"
@@ -71,9 +71,12 @@ def read_sample(path: Path, counts: pd.DataFrame, population: float | None) -> S
     sample = Sample.from_stored(read_json(path), path)
     last_day = in_words(sample.last_day)
     is_same_size = population is None or abs(population - sample.population) <= 1
-    if last_day != in_words(counts.index[-1]) or not is_same_size:
+    beds = sample.states[0, [H, C]]
+    differs = (counts[["hospitalised", "critical"]].iloc[-1] - beds).abs() > 0.5
+    if last_day != in_words(counts.index[-1]) or not is_same_size or differs.any():
         raise UserError(
-            f"{path} was fitted up to {last_day} for {sample.population:,.0f} people: fit these"
+            f"{path} was fitted up to {last_day} for {sample.population:,.0f} people, with"
+            f" {beds[0]:,.0f} on the ward and {beds[1]:,.0f} in intensive care: fit these"
             " counts again"
         )
     return sample

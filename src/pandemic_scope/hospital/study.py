@@ -26,20 +26,22 @@ def _suites(inputs: Inputs) -> list["Suite"]:
 
 
 def _fit(inputs: Inputs, config: HospitalConfig, project: Project) -> Report:
-    return fit_hospital(inputs["counts"][0], config.scenario.population, config=config).report()
+    counts = read_hospital(inputs["counts"][0], config.scenario.region)
+    return fit_hospital(counts, config.scenario.population, config=config).report()
 
 
 def _saved_fit(inputs: Inputs, config: HospitalConfig, project: Project) -> HospitalFit:
-    population = config.scenario.population
+    counts = read_hospital(inputs["counts"][0], config.scenario.region)
     return open_hospital_fit(
-        project.reports / "fit", inputs["counts"][0], population, config=config
+        project.reports / "fit", counts, config.scenario.population, config=config
     )
 
 
 def _forecast(inputs: Inputs, config: HospitalConfig, project: Project) -> Report:
     fit = _saved_fit(inputs, config, project)
     if inputs["outcome"]:
-        frame = fit.counts.frame.combine_first(read_hospital(inputs["outcome"][0]).frame)
+        outcome = read_hospital(inputs["outcome"][0], config.scenario.region)
+        frame = fit.counts.frame.combine_first(outcome.frame)
         fit = replace(fit, counts=replace(fit.counts, frame=frame))
     scenario = config.scenario
     folder = inputs["statistics"][0].parent if inputs["statistics"] else None

@@ -26,7 +26,7 @@ LABEL = "Hospital"
 SECTIONS = ["hospital"]
 
 _DAYS = 90
-_CONTROLS = ["tabs", "measures", "start", "population", "ward", "critical"]
+_CONTROLS = ["tabs", "measures", "start", "population", "ward", "critical", "beds-region"]
 
 
 def _beds_chart(
@@ -48,8 +48,8 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
     fitting = threading.Lock()  # requests that come during a fit wait, and do not start their own
 
     @lru_cache(4)
-    def fitted(uploads: parts.Uploads, population: float) -> HospitalFit:
-        return fit_hospital(uploads, population, config=config)
+    def fitted(uploads: parts.Uploads, population: float, region: str | None) -> HospitalFit:
+        return fit_hospital(uploads, population, region=region, config=config)
 
     @app.callback(
         Output("beds", "children"),
@@ -63,6 +63,7 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
         population: Any,
         ward: Any,
         critical: Any,
+        region: str | None,
         files: Any,
     ) -> Any:
         if tab != "hospital":  # the fit waits until somebody wants it
@@ -73,7 +74,7 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
             chosen = str(Combination.parse(",".join(measures), settings.measures))
             uploads = parts.uploaded(files) if files else parts.example("simulated_hospital.csv")
             with fitting:
-                fit = fitted(uploads, population)
+                fit = fitted(uploads, population, (region or "").strip() or None)
         except UserError as error:
             return parts.problem(error)
         first = after(fit.sample.last_day, int(start))
@@ -87,7 +88,9 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
             html.H2(
                 f"The chance that both capacities hold for {_DAYS} days is {chance}", id="chance"
             ),
-            *parts.notes(fit.warnings if files else [example]),
+            *parts.notes(
+                [" ".join(fit.counts.reading.lines()), *fit.warnings] if files else [example]
+            ),
             *(
                 parts.graph(
                     f"{name}-chart",
@@ -108,7 +111,8 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
         parts.number("Ward beds", "ward", settings.capacity.hospitalised),
         parts.number("Intensive-care beds", "critical", settings.capacity.critical),
         parts.number("Population", "population", config.scenario.population),
-        parts.upload(app, "counts-of-beds", "Drop or choose your daily beds, tests and deaths"),
+        parts.field("Region", dcc.Input(id="beds-region", debounce=True, placeholder="all")),
+        parts.upload(app, "counts-of-beds", "Drop or choose your beds, tests and deaths"),
     ]
     waiting = html.P(
         "Fitting the model, which takes about 20 seconds for new counts.", className="note"

@@ -5,8 +5,8 @@ import re
 from pandemic_scope.core.checks import rules
 from pandemic_scope.core.checks.gate import Suite
 from pandemic_scope.data.checks import MOST_PEOPLE, table_suite
+from pandemic_scope.influenza.counts import FluCounts
 from pandemic_scope.influenza.covariate import Covariate
-from pandemic_scope.influenza.reader import FluCounts
 
 _PLAUSIBLE = {
     "temperature": (-60, 50),  # a monthly mean, in degrees Celsius
@@ -29,7 +29,9 @@ def flu_suite(flu: FluCounts) -> Suite:
         rules.between("count", 0, MOST_PEOPLE),
         rules.varies("count"),
     ]
-    return table_suite("influenza", flu.files, frame[["place", "year", "week", "count"]], checks)
+    return table_suite(
+        "influenza", flu.reading.files, frame[["place", "year", "week", "count"]], checks
+    )
 
 
 def covariate_suite(covariate: Covariate) -> Suite:

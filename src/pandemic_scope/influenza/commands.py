@@ -52,6 +52,7 @@ def _add_action(
     add_study_flags(
         parser,
         "FluNet or ILINet exports, or a table of year, week and count",
+        counts=True,
         track=name != "table",
     )
     return parser

@@ -7,14 +7,15 @@ from typing import Unpack
 import pandas as pd
 
 from pandemic_scope.data import worldbank
-from pandemic_scope.data.country_names import country_code
 from pandemic_scope.data.days import DATE_ALIASES
+from pandemic_scope.data.gazetteer import certain_countries
 from pandemic_scope.data.hints import Hints, ReadOptions
 from pandemic_scope.data.plain_tables import numeric_columns
 from pandemic_scope.data.sources import Source, Sources, name_of, sources_of
 from pandemic_scope.data.table import Layout, NoSuchColumnError, Table, column_key, read_table
 from pandemic_scope.errors import UserError
 from pandemic_scope.influenza.covariate import Covariate, Rule
+from pandemic_scope.influenza.places import level_of
 from pandemic_scope.influenza.trends import Exports, read_trends
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "july", "aug", "sept", "oct", "nov", "dec"]
@@ -45,8 +46,9 @@ def read_covariates(
 
 def _covariate(table: Table, name: str, rule: Rule, place: str, values: pd.DataFrame) -> Covariate:
     """``values`` has ``when`` and ``value``, by line."""
-    codes = {text: country_code(text) or text for text in table.cells[place].unique()}
-    rows = values.assign(code=table.cells[place].map(codes))
+    names = table.cells[place]
+    codes = certain_countries(list(names.unique()), level_of(place))
+    rows = values.assign(code=names.replace(codes))
     rows = rows[rows["code"] != ""].dropna(subset="value")
     table.refuse(place, rows.duplicated(["code", "when"]), f"has two values of {name} for one time")
     if rows.empty:

@@ -12,15 +12,15 @@ from pandemic_scope.data.country_names import country_code, known_countries
 from pandemic_scope.data.geography import positions
 from pandemic_scope.data.weeks import middles
 from pandemic_scope.errors import UserError
+from pandemic_scope.influenza.counts import FluCounts
 from pandemic_scope.influenza.covariate import Covariate
 from pandemic_scope.influenza.elastic_net import FOLDS, Associations, associations
 from pandemic_scope.influenza.panel import POSITION
-from pandemic_scope.influenza.reader import FluCounts
 from pandemic_scope.influenza.settings import Drivers
 
 OUTCOMES = {
     "season_length": "weeks above 5% of the season's own peak",
-    "activity": "log10 of positive tests for each million people, or of the % of visits",
+    "activity": "log10 of the count for each million people, or of the % of visits",
 }
 _IN_SEASON = 0.05
 _MOSTLY_KNOWN = 0.5
@@ -69,7 +69,7 @@ def find_drivers(
 
 def _seasons(flu: FluCounts, covariates: Sequence[Covariate], settings: Drivers) -> pd.DataFrame:
     """By place and season, which runs from July in the north and from January in the south."""
-    rows = flu.rows
+    rows = flu.parts
     if settings.countries is not None:
         rows = rows[rows["code"].isin([country_code(name) or name for name in settings.countries])]
     dates = middles(rows["start"])

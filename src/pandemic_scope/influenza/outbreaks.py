@@ -10,9 +10,9 @@ from pandemic_scope.core.progress import progress_bar
 from pandemic_scope.core.reports.findings import Findings
 from pandemic_scope.core.reports.report import Report
 from pandemic_scope.errors import UserError
+from pandemic_scope.influenza.counts import FluCounts
 from pandemic_scope.influenza.covariate import Covariate
 from pandemic_scope.influenza.panel import COVARIATE, POSITION, Panel
-from pandemic_scope.influenza.reader import FluCounts
 from pandemic_scope.influenza.settings import Outbreaks
 
 MAIN_MODEL = "xgboost_gp"

@@ -12,8 +12,8 @@ from pandemic_scope.core.arrays import Floats
 from pandemic_scope.data.geography import positions
 from pandemic_scope.data.weeks import middles, weeks_from_dates
 from pandemic_scope.errors import UserError
+from pandemic_scope.influenza.counts import FluCounts
 from pandemic_scope.influenza.covariate import Covariate
-from pandemic_scope.influenza.reader import FluCounts
 from pandemic_scope.influenza.settings import Outbreaks
 
 POSITION = ["latitude", "longitude"]
@@ -47,7 +47,7 @@ class Panel:
         if training["year"].nunique() < 2 or (rows["year"] != test_year).all():
             raise UserError(
                 f"--test-year {test_year} needs counts in that year and in two before it;"
-                f" {flu.files} covers {years.min()} to {years.max()}"
+                f" {flu.reading.files} covers {years.min()} to {years.max()}"
             )
         thresholds = settings.threshold * training.groupby("place")["count"].max()
         thresholds = thresholds[thresholds > 0]

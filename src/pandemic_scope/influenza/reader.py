@@ -1,106 +1,38 @@
-"""Weekly influenza counts: WHO FluNet in both of known layouts, CDC ILINet, or a plain table."""
+"""Read weekly influenza counts: WHO FluNet in both of its layouts, CDC ILINet, or a plain table."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Unpack
 
-import numpy as np
 import pandas as pd
 
-from pandemic_scope.data.country_names import country_code, find_place, name_key, one_spelling
+from pandemic_scope.data import dating
+from pandemic_scope.data.consistency import collapsed_rows
+from pandemic_scope.data.counting import counting_of
+from pandemic_scope.data.country_names import one_spelling
 from pandemic_scope.data.days import DATE_ALIASES
 from pandemic_scope.data.hints import Hints, ReadOptions
-from pandemic_scope.data.sources import Sources, sources_of
-from pandemic_scope.data.table import Layout, Table, read_table
-from pandemic_scope.data.weeks import Calendar, middles, weeks_from_dates, weeks_from_numbers
+from pandemic_scope.data.inspection import Inspection, TableKind
+from pandemic_scope.data.messages import Messages
+from pandemic_scope.data.periods import period_of
+from pandemic_scope.data.reading import Reading, in_brief
+from pandemic_scope.data.sources import Source, Sources, sources_of
+from pandemic_scope.data.table import Layout, Table, column_key, read_table
+from pandemic_scope.data.totals import find_totals, is_total_name
+from pandemic_scope.data.weeks import Calendar
 from pandemic_scope.errors import UserError
+from pandemic_scope.influenza.counts import FluCounts
+from pandemic_scope.influenza.places import PLACES, in_region, places_of
 
 _COUNTS = ["count", "all_inf", "inf_all", "ilitotal", "positives", "cases", "new_cases"]
-_PLACES = ["place", "country", "country_area_territory", "location", "state", "region"]
-_WEEKS: dict[tuple[str, str], Calendar | None] = {
-    ("year", "week"): None,
-    ("iso_year", "iso_week"): "iso",
-    ("mmwr_year", "mmwr_week"): "cdc",
-}
-_OPTIONAL = [
-    *_PLACES,
-    "country_code",
-    "whoregion",
-    "origin_source",
-    "region_type",
-    "total_patients",
-]
-_LAYOUTS = [
-    *(Layout([*pair, "|".join(_COUNTS)], optional=_OPTIONAL) for pair in _WEEKS),
-    Layout(
-        ["date", "|".join(_COUNTS)],
-        DATE_ALIASES | {"week_start": "date", "week": "date"},
-        _OPTIONAL,
-    ),
-]
-# The first letters of a WHO region's name in either layout, and what people call it.
-_WHO_REGIONS = {
-    "Africa": ("afr",),
-    "Americas": ("amr", "regionoftheamer"),
-    "Eastern Mediterranean": ("emr", "eastern"),
-    "Europe": ("eur",),
-    "South-East Asia": ("sea", "southeast"),
-    "Western Pacific": ("wpr", "western"),
-}
-
-
-@dataclass(frozen=True)
-class FluCounts:
-    """A row for each place and week: ``place``, ``code``, ``group``, ``year``, ``week``, ``start``,
-    ``count`` and ``patients``. A count that was not reported is NaN, never 0."""
-
-    rows: pd.DataFrame
-    calendar: Calendar
-    files: str
-    region: str | None = None  # as it was asked for
-
-    def of_region(self, wanted: str | None) -> "FluCounts":
-        """One place, or one of the WHO's regions. None and World keep them all."""
-        if wanted is None or name_key(wanted) == "world" or (self.rows["place"] == "").all():
-            return self
-        groups = self.rows["group"].replace("", None).dropna().unique()
-        name = find_place(wanted, {**dict.fromkeys(groups), **self.codes}, self.files)
-        rows = self.rows[(self.rows["place"] == name) | (self.rows["group"] == name)]
-        return replace(self, rows=rows, region=wanted)
-
-    @property
-    def name(self) -> str:
-        first, *others = self.codes
-        return self.region or (
-            f"{len(self.codes)} places together" if others else first or "the file"
-        )
-
-    @property
-    def unit(self) -> str:
-        return "% of visits" if self.is_share else "positive tests"
-
-    @property
-    def codes(self) -> dict[str, str]:
-        return self.rows.drop_duplicates("place").set_index("place")["code"].to_dict()
-
-    @property
-    def is_share(self) -> bool:
-        return bool(self.rows["patients"].notna().any())
-
-    def summed(self) -> pd.Series:
-        """By year and week: the sum of the places that reported, or ILINet's % of visits."""
-        sums = self.rows.groupby(["year", "week"])[["count", "patients"]].sum(min_count=1)
-        return 100 * sums["count"] / sums["patients"] if self.is_share else sums["count"]
-
-    def monthly(self) -> pd.DataFrame:
-        """``weeks`` says how many of the month's weeks were reported."""
-        month = middles(self.rows["start"]).dt.to_period("M").dt.start_time
-        groups = self.rows.assign(start=month).groupby(["place", "code", "start"])
-        return (
-            groups[["count", "patients"]]
-            .sum(min_count=1)
-            .assign(weeks=groups["count"].count())
-            .reset_index()
-        )
+_POSITIVE_TESTS = {"all_inf", "inf_all", "positives"}
+_VALUES = ["count", "patients"]
+_LAYOUT = Layout(
+    [dating.ANY_DATE, "|".join(_COUNTS)],
+    DATE_ALIASES,
+    [*PLACES, *dating.DATE_PARTS, "whoregion", "origin_source", "region_type", "total_patients"],
+)
+_BUSY_WEEK = 50  # a smaller count can drop to nothing by chance
 
 
 def read_flu(
@@ -110,78 +42,174 @@ def read_flu(
     **options: Unpack[ReadOptions],
 ) -> FluCounts:
     """``calendar`` is for a plain table. FluNet's is ISO, and ILINet's the CDC's."""
-    tables = [
-        read_table(source, *_LAYOUTS, hints=Hints(**options)) for source in sources_of(sources)
-    ]
-    files = ", ".join(str(table.path) for table in tables)
-    calendars = {_calendar(table, calendar) for table in tables}
-    if len(calendars) > 1:
-        raise UserError(f"{files} mix ISO and CDC weeks: read them one source at a time")
-    (calendar,) = calendars
-    rows = pd.concat([_rows(table, calendar) for table in tables], keys=range(len(tables)))
-    rows["place"] = one_spelling(rows["place"], {})
-    rows[["code", "group"]] = rows.groupby("place")[["code", "group"]].transform("first")
-    # FluNet's current layout has a row for each kind of site.
-    if (repeated := rows.duplicated(["place", "year", "week", "site"])).any():
-        (number, line), row = repeated.idxmax(), rows[repeated].iloc[0]
+    hints = Hints(**options)
+    if hints.counting == "rows":
         raise UserError(
-            f"{tables[number].path}, line {line}: week {row['week']} of {row['year']} appears twice"
-            f" {'for ' * bool(row['place'])}{row['place']}".strip()
+            "--counts rows: influenza is not read from a line list. Give counts by week"
         )
-    keys = ["place", "code", "group", "year", "week", "start"]
-    rows = rows.groupby(keys)[["count", "patients"]].sum(min_count=1).reset_index()
+    messages = Messages()
+    read = [read_table(one, _LAYOUT, hints=hints, messages=messages) for one in sources_of(sources)]
+    tables = [
+        _by_week_number(dating.without_footer(one, column=one.first_of(["year"]))) for one in read
+    ]
+    files = in_brief([str(table.path) for table in tables])
+    weeks, calendar = _weeks(tables, calendar, files)
+    rows = pd.concat(map(_rows, tables, weeks), keys=range(len(tables)))
+    rows["place"] = one_spelling(rows["place"], {})
+    about_place = ["code", "group", "alias"]
+    rows[about_place] = rows.groupby("place")[about_place].transform("first")
+    _refuse_repeats(rows, tables)
+    rows = in_region(rows, region, files)
+    days = pd.Index(rows["day"])
+    rows = _as_new_counts(_without_collapse(_sites_together(rows), messages), hints, messages)
     if rows["count"].isna().all():
-        raise UserError(f"there is no count in {files}")
-    return FluCounts(rows, calendar, files).of_region(region)
+        raise UserError(f"there is no count {f'of {region} ' if region else ''}in {files}")
+
+    wide = _by_place(rows).dropna(axis=1, how="all")
+    totals = find_totals(wide, region or "", messages)
+    places = [place for place in rows["place"].unique() if place not in totals]
+    headers = list(dict.fromkeys(table.headers[table.first_of(_COUNTS) or ""] for table in tables))
+    unit = "positive tests" if set(map(column_key, headers)) <= _POSITIVE_TESTS else headers[0]
+    if rows["patients"].notna().any():
+        unit = "% of visits"
+    origin = {"weekly counts": f"the column {' or '.join(headers)}"}
+    details = [f"Weeks follow the {calendar.upper()} calendar."]
+    reading = Reading(files, origin, days, places, totals, messages, details)
+    return FluCounts(rows, calendar, reading, unit, region)
 
 
-def _calendar(table: Table, given: Calendar | None) -> Calendar:
-    named = next((known for pair, known in _WEEKS.items() if pair[1] in table.cells), None)
-    return named or given or ("cdc" if "ilitotal" in table.cells else "iso")
+def _by_place(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.pivot(index="start", columns="place", values="count")
 
 
-def _rows(table: Table, calendar: Calendar) -> pd.DataFrame:
-    pair = next((pair for pair in _WEEKS if set(pair) <= set(table.cells)), None)
-    rows = (
-        weeks_from_numbers(table, *pair, calendar)
-        if pair
-        else weeks_from_dates(table.dates("date"), calendar)
-    )
+def _by_week_number(table: Table) -> Table:
+    """A publisher's year and week come before any dates beside them, unless the user chose."""
+    for pair in (["year", "week"], ["iso_year", "iso_week"], ["mmwr_year", "mmwr_week"]):
+        others = set(dating.ANY_DATE.split("|")) - set(pair)
+        if set(pair) <= set(table.cells) and not (
+            table.hints and others & set(table.hints.columns)
+        ):
+            return replace(table, cells=table.cells.drop(columns=list(others), errors="ignore"))
+    return table
+
+
+def _weeks(
+    tables: Sequence[Table], given: Calendar | None, files: str
+) -> tuple[list[pd.DataFrame], Calendar]:
+    def calendar_of(table: Table) -> Calendar | None:
+        if dating.date_column(table) in ("iso_week", "mmwr_week") and not given:
+            return None  # the header says
+        return given or ("cdc" if "ilitotal" in table.cells else None)
+
+    found = [dating.weeks_of(table, calendar_of(table)) for table in tables]
+    calendars = {calendar for _, calendar in found}
+    if len(calendars) > 1:
+        raise UserError(
+            f"{files} were read as a mix of ISO and CDC weeks. Read them one source at a time or,"
+            " if they do share a calendar, name it with --calendar"
+        )
+    return [weeks for weeks, _ in found], calendars.pop()
+
+
+def _rows(table: Table, weeks: pd.DataFrame) -> pd.DataFrame:
     count = table.first_of(_COUNTS) or ""
     columns = [count, *table.cells.columns.intersection(["total_patients"])]
-    values = table.numbers(columns, counts=columns, missing=["x"]).reindex(
-        columns=[count, "total_patients"]
-    )
-    table.refuse(count, values[count] < 0, "must be a count of 0 or more")
+    values = table.numbers(columns, counts=columns, missing=["x"])
+    values = values.reindex(columns=[count, "total_patients"]).set_axis(_VALUES, axis=1)
+    table.refuse(count, values["count"] < 0, "must be a count of 0 or more")
     if "total_patients" in table.cells:  # ILINet writes zeros for a week with no report
-        values = values.where(values["total_patients"] > 0, np.nan)
+        values = values.where(values["patients"] > 0)
 
-    def text(column: str | None) -> pd.Series:
-        return (
-            table.cells[column] if column in table.cells else pd.Series("", rows.index, dtype=str)
+    is_numbered = dating.date_spelling(table) == "weeks"
+    days = weeks["start"] + pd.Timedelta(days=6) if is_numbered else dating.row_dates(table)
+    period = "weekly" if is_numbered or days.nunique() < 4 else period_of(days)
+    if period == "monthly":
+        raise UserError(f"{table.path} has a count for each month, and weekly counts are needed")
+    if period == "irregular":
+        table.messages.warn(
+            f"{table.path} has irregular dates: each row was read as a week's count"
         )
-
-    places = text(table.first_of([*_PLACES, "country_code"]))
-    is_american = "region_type" in table.cells
-    if is_american:
-        places = places.mask(text("region_type").str.lower() == "national", "United States")
-    # A state keeps known name for a code: Georgia is not the country.
-    codes = {
-        name: ((name == "United States" or not is_american) and country_code(name)) or name
-        for name in places.unique()
-    }
-    groups = {name: _who_region(name) for name in text("whoregion").unique()}
-    return rows.assign(
-        place=places,
-        code=places.map(codes),
-        group=text("whoregion").map(groups),
-        site=text("origin_source"),
-        count=values[count],
-        patients=values["total_patients"],
-    )
+    if period == "daily":
+        table.messages.note(f"{table.path} has daily counts, which were summed over whole weeks")
+    times = pd.DataFrame({"day": days, "site": table.cells.get("origin_source", "")})
+    rows = pd.concat([weeks, times, places_of(table, times), values], axis=1)
+    return rows.assign(is_daily=period == "daily")
 
 
-def _who_region(name: str) -> str:
-    return next(
-        (known for known, starts in _WHO_REGIONS.items() if name_key(name).startswith(starts)), name
-    )
+def _refuse_repeats(rows: pd.DataFrame, tables: Sequence[Table]) -> None:
+    time = rows["day"].where(rows["is_daily"], rows["start"])
+    repeated = rows[rows[["place", "site"]].assign(time=time).duplicated()]
+    if repeated.empty:
+        return
+    (number, line), row = next(repeated.iterrows())
+    table = tables[number]
+    when = f"{row['day']:%Y-%m-%d}" if row["is_daily"] else f"week {row['week']} of {row['year']}"
+    problem = f"{table.path}, line {line}: {when} appears twice"
+    if row["place"]:
+        problem += f" for {row['place']}"
+    if table.unread:
+        problem += (
+            f". If another column ({in_brief(table.unread)}) tells such rows apart, name it with"
+            " --column place=HEADER, or choose among them with --where HEADER=TEXT"
+        )
+    raise UserError(problem)
+
+
+def _sites_together(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row for each place and week. FluNet's current layout has one for each kind of site."""
+    is_total = rows["site"].isin(list(filter(is_total_name, rows["site"].unique())))
+    has_total = is_total.groupby([rows["place"], rows["start"]]).transform("any")
+    rows = rows[is_total | ~has_total]
+    rows = rows.assign(known_day=rows["day"].where(rows["count"].notna()))
+    groups = rows.groupby(["place", "code", "year", "week", "start"])
+    is_partial = groups["is_daily"].any() & (groups["known_day"].nunique() < 7)
+    return groups[_VALUES].sum(min_count=1).mask(is_partial, axis=0).reset_index()
+
+
+def _without_collapse(rows: pd.DataFrame, messages: Messages) -> pd.DataFrame:
+    """Last weeks of 0 everywhere are reports not yet filled in. A lesser drop gets a warning."""
+    wide = _by_place(rows).dropna(how="all")
+
+    def collapse(counts: pd.Series) -> pd.Index:
+        last = collapsed_rows(counts, kept=0.2)
+        is_busy = len(last) and counts.drop(last).dropna().iloc[-1] >= _BUSY_WEEK
+        return last if is_busy and last[0] in wide.index[-3:] else last[:0]
+
+    blank = collapse(wide.sum(axis=1))
+    if len(blank) and not wide.loc[blank].any(axis=None):
+        messages.warn(
+            f"the last {len(blank)} week(s) drop to 0, like reports that are not filled in yet, and"
+            " were left out"
+        )
+        return rows.assign(count=rows["count"].mask(rows["start"].isin(blank)))
+    if places := [place or "the file" for place in wide if len(collapse(wide[place]))]:
+        messages.warn(
+            f"the last counts of {in_brief(places)} drop by over four fifths. They were kept:"
+            " remove them if those reports are not complete"
+        )
+    return rows
+
+
+def _as_new_counts(rows: pd.DataFrame, hints: Hints, messages: Messages) -> pd.DataFrame:
+    """Running totals may start again with each year or season."""
+    wide = _by_place(rows)
+    if (hints.counting or counting_of(wide)) != "cumulative":
+        return rows
+    if not hints.counting:
+        messages.warn(
+            "the counts seldom fall, so they were read as running totals; if they are each week's"
+            " own, give --counts daily"
+        )
+    before = rows.groupby("place")[["count", "start"]].shift()
+    new = (rows["count"] - before["count"]).where((rows["start"] - before["start"]).dt.days == 7)
+    is_new_season = rows["count"] < before["count"] / 2
+    return rows.assign(count=new.where(new >= 0).mask(is_new_season, rows["count"]))
+
+
+def _inspect(sources: Sequence[Source], hints: Hints, region: str | None) -> Inspection:
+    flu = read_flu(sources, region, **vars(hints))
+    by_last_day = _by_place(flu.rows).shift(6, freq="D")
+    return Inspection(flu.reading, {"weekly counts": by_last_day})
+
+
+TABLE_KIND = TableKind("influenza", _inspect, is_general=True)

@@ -12,7 +12,7 @@ from pandemic_scope.core.reports.report import Report
 from pandemic_scope.errors import UserError
 from pandemic_scope.forecasting.forecaster import Forecaster
 from pandemic_scope.influenza.abc import highest_density
-from pandemic_scope.influenza.reader import FluCounts
+from pandemic_scope.influenza.counts import FluCounts
 from pandemic_scope.influenza.season_backtest import (
     BAND,
     ORIGINAL,

@@ -8,10 +8,11 @@ import pandas as pd
 
 from pandemic_scope.core.reports.findings import Findings
 from pandemic_scope.core.reports.report import Report
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.data.weeks import middles
 from pandemic_scope.errors import UserError
+from pandemic_scope.influenza.counts import FluCounts
 from pandemic_scope.influenza.covariate import Covariate
-from pandemic_scope.influenza.reader import FluCounts
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,7 +25,7 @@ class FluTable(Findings):
     def join(cls, flu: FluCounts, covariates: Sequence[Covariate], by: str) -> Self:
         if by not in ("week", "month"):
             raise UserError(f"a table is by week or by month, not by {by}")
-        rows = flu.monthly() if by == "month" else flu.rows.drop(columns="group")
+        rows = flu.monthly() if by == "month" else flu.parts
         dates = rows["start"] + pd.Timedelta(days=14) if by == "month" else middles(rows["start"])
         added = pd.DataFrame({c.name: c.at(rows["code"], dates) for c in covariates}, rows.index)
         if not flu.is_share:
@@ -38,7 +39,7 @@ class FluTable(Findings):
         report = Report(f"Influenza by {self.by}, in the {self.counts.calendar.upper()} calendar")
         report.summary = {
             "rows": len(rows),
-            "places": len(self.counts.codes),
+            "places": rows["place"].nunique(),
             "first": rows["start"].min(),
             "last": rows["start"].max(),
             "total": rows["count"].sum(),
@@ -47,4 +48,4 @@ class FluTable(Findings):
         caption = f"{self.by}ly.csv has {len(rows):,} rows. The share of each column that is known:"
         report.table(caption, known.round(2).to_frame("known"))
         report.files[f"{self.by}ly.csv"] = rows
-        return report
+        return open_with(report, self.counts.reading)

@@ -3,6 +3,7 @@
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report, flattened
 from pandemic_scope.data.days import after, in_words
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.hospital.backtest import MODEL, BedBacktest, mean_scores
 from pandemic_scope.hospital.reports.parts import TITLES, nested, verdict
 
@@ -39,4 +40,4 @@ def backtest_report(backtest: BedBacktest) -> Report:
         style.in_people(panel.yaxis)
     report.figure("backtest", "Medians and 95% bands from each origin.", style.finish(figure))
     report.files["scores.csv"] = scores
-    return report
+    return open_with(report, backtest.counts.reading)

@@ -3,11 +3,13 @@
 import json
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report
 from pandemic_scope.data.days import in_words
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.hospital.estimation import NEAR_BEST, Diagnostics
 from pandemic_scope.hospital.fit import HospitalFit
 from pandemic_scope.hospital.reports.parts import TITLES
@@ -17,7 +19,7 @@ from pandemic_scope.hospital.sample import FIT_FILE
 def fit_report(fit: HospitalFit) -> Report:
     table = fit.parameters
     unidentified = list(table.index[~table["identified"]])
-    days = fit.history.index[-fit.settings.fit.window_days :]
+    days = fit.window.index
     report = Report(
         f"The seven-state model, fitted from {in_words(days[0])} to {in_words(days[-1])}"
     )
@@ -41,7 +43,7 @@ def fit_report(fit: HospitalFit) -> Report:
     report.figure("parameters", caption, _parameter_figure(fit))
     report.files["sample.csv"] = fit.sample.parameters
     report.files[FIT_FILE] = json.dumps(fit.sample.stored()).encode()
-    return report
+    return open_with(report, fit.counts.reading)
 
 
 def _add_diagnostics(report: Report, fit: Diagnostics) -> None:
@@ -67,9 +69,12 @@ def _fit_figure(fit: Diagnostics) -> Figure:
     columns = min(len(names), 3)
     figure, axes = style.panels(columns, -(-len(names) // columns), width=3.7, height=2.8)
     for panel, name in zip(axes, names, strict=False):
-        style.draw_points(panel, fit.window.index, fit.window[name])
-        style.draw_band(panel, fit.window.index, fit.fitted[name], style.BLUE, "expected")
-        panel.set_title(TITLES.get(name, f"Daily {name}"))
+        counts = fit.window[name].dropna()
+        expected = pd.DataFrame(fit.fitted[name], fit.window.index).loc[counts.index]
+        style.draw_points(panel, counts.index, counts)
+        style.draw_band(panel, counts.index, expected, style.BLUE, "expected")
+        per = "in each report" if f"{name}_days" in fit.window else "a day"
+        panel.set_title(TITLES.get(name, f"{name.capitalize()} {per}"))
         style.day_axis(panel, fit.window.index)
         style.in_people(panel.yaxis)
     for panel in axes[len(names) :]:

@@ -6,9 +6,10 @@ from matplotlib.figure import Figure
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report, flattened
 from pandemic_scope.data.days import in_words
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.hospital.backtest import mean_scores
+from pandemic_scope.hospital.counts import BEDS
 from pandemic_scope.hospital.forecast import BedForecast
-from pandemic_scope.hospital.reader import BEDS
 from pandemic_scope.hospital.reports.parts import TITLES, add_contacts, nested, verdict
 
 
@@ -61,7 +62,7 @@ def forecast_report(forecast: BedForecast) -> Report:
         name: pd.DataFrame(paths[:200].T, days).stack() for name, paths in forecast.paths.items()
     }
     report.files["paths.csv"] = pd.DataFrame(some).rename_axis([days.name, "path"])
-    return report
+    return open_with(report, forecast.fit.counts.reading)
 
 
 def _figure(forecast: BedForecast) -> Figure:

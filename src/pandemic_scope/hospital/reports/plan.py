@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report
 from pandemic_scope.data.days import in_words
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.hospital.plan import Plan
 from pandemic_scope.hospital.reports.parts import add_contacts
 
@@ -55,7 +56,7 @@ def plan_report(plan: Plan) -> Report:
     report.figure("plan", caption, _plan_figure(plans, wanted))
     add_contacts(report, plan.contacts)
     report.files["plans.csv"] = plans
-    return report
+    return open_with(report, plan.fit.counts.reading)
 
 
 def _plan_figure(plans: pd.DataFrame, wanted: float) -> Figure:

@@ -2,6 +2,7 @@
 
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report, flattened
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.influenza.drivers import OUTCOMES, FluDrivers, usable
 
 
@@ -37,4 +38,4 @@ def drivers_report(drivers: FluDrivers) -> Report:
         panel.set_title(outcome.replace("_", " ").capitalize())
     report.figure("drivers", "Coefficients with their 95% intervals.", figure)
     report.files["seasons.csv"] = seasons
-    return report
+    return open_with(report, drivers.counts.reading)

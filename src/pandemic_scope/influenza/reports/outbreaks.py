@@ -7,6 +7,7 @@ from sklearn.metrics import roc_curve
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report
 from pandemic_scope.data.maps import map_page, playing_map
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.forecasting.events import calibration
 from pandemic_scope.influenza.outbreaks import MAIN_MODEL, WITH_COUNTS, WITHOUT_COUNTS, FluOutbreaks
 from pandemic_scope.influenza.panel import POSITION
@@ -79,7 +80,7 @@ def outbreaks_report(found: FluOutbreaks) -> Report:
     report.files["outlook.csv"] = outlook
     report.files["chances.csv"] = found.chances.drop(columns=POSITION)
     _add_map(report, test_weeks[test_weeks["horizon"] == first], first)
-    return report
+    return open_with(report, found.counts.reading)
 
 
 def _add_map(report: Report, rows: pd.DataFrame, horizon: int) -> None:

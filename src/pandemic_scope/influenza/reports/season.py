@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report, flattened
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.forecasting.quantiles import band
 from pandemic_scope.influenza.season import FluSeason
 from pandemic_scope.influenza.season_backtest import (
@@ -63,17 +64,19 @@ def season_report(season: FluSeason) -> Report:
             f"{missing} week(s) of {season.year - 1} have no report, and were left out"
         )
     report.files["bands.csv"] = pd.concat(season.bands, names=["model"])
-    return report
+    return open_with(report, flu.reading)
 
 
 def _verdict(scores: pd.DataFrame) -> str:
     """One sentence on both models against the best baselines, which begins with any loss."""
     losses = []
     for model in (VARYING, ORIGINAL):
+        lost: dict[str, list[str]] = {}
         for name, words in {"interval_score": "interval score", "mae": "MAE"}.items():
             best = scores.loc[BASELINES, name].idxmin()
             if scores.at[best, name] < scores.at[model, name]:
-                losses.append(f"{model} loses to {best} in {words}")
+                lost.setdefault(best, []).append(words)
+        losses += [f"{model} loses to {best} in {' and '.join(lost[best])}" for best in lost]
     result = "; ".join(losses) or "no baseline beats either model in interval score or MAE"
     return f"Over {scores.at[VARYING, 'weeks']} reported weeks, {result}."
 
