@@ -123,3 +123,9 @@ def test_a_column_that_tells_repeats_apart_is_named_with_flags_that_work():
 
 def test_a_daily_mean_age_does_not_split_a_running_total():
     assert totals(export("date=DATE,region=PLACE,age=NOISE,total_cases=ALL_C"), "Ash") == ASH[:1]
+
+
+@pytest.mark.parametrize("header", ["cases", "total_cases"])
+def test_places_under_an_unknown_header_are_not_judged_as_one_series(header):
+    with pytest.raises(UserError, match="The rows differ in Gemeente"):
+        totals(export(f"date=DATE,Gemeente=PLACE,{header}=ALL_C"))

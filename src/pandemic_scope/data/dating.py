@@ -144,7 +144,8 @@ def without_footer(table: Table, column: str | None = None) -> Table:
     for position in range(len(codes) - 1, max(len(codes) - _LONGEST_FOOTER, 0), -1):
         filled = [cell for cell in table.cells.iloc[position] if cell]
         is_note = len(filled) == 1 and re.search(r"[^\W\d]{3}.*\s", filled[0]) is not None
-        is_sum = not text.iloc[codes[position]] and any(map(is_total_name, filled))
+        is_undated = (table.cells.iloc[position].filter([column, *_YEARS]) == "").any()
+        is_sum = is_undated and any(map(is_total_name, filled))
         if not (
             is_total[position] or is_sum or (is_note and not spelling.looks_like_value(filled[0]))
         ):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from epiweeks import Week, Year
 
+from pandemic_scope.data import spelling
 from pandemic_scope.data.table import Table, column_key
 
 Calendar = Literal["iso", "cdc"]
@@ -60,9 +61,9 @@ def weeks_from_columns(
     years = table.numbers([year], counts=[year])[year]
     table.refuse(year, ~years.between(1900, 2200) | (years % 1 > 0), "is not a year")
     codes, text = table.distinct(week)
-    pattern = rf"^(?:{_WORD}{_GAP})?0*(\d\d?)(?:[.,]0+)?$"
-    numbers = text.str.extract(pattern, flags=re.IGNORECASE)[0].astype(float)
-    table.refuse(week, ~numbers.between(1, 53), "is not a week from 1 to 53")
+    text = text.str.lower().str.replace(rf"^{_WORD}{_GAP}(\d)", r"\1", regex=True)
+    numbers = spelling.to_number(text.str.replace(",", "."), ".")
+    table.refuse(week, ~numbers.isin(range(1, 54)), "is not a week from 1 to 53")
     weeks = pd.DataFrame({"year": years, "week": numbers.to_numpy()[codes]}).astype(np.int16)
     return _dated(table, week, weeks, calendar)
 

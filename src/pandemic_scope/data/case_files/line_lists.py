@@ -35,6 +35,8 @@ def is_line_list(table: Table, hints: Hints) -> bool:
         return is_ones and bool(has(["case_id"]) or has_several_rows_a_day(table))
     if has(["case_id"]) or (has(["death_date"]) and _case_dates(table)):
         return True
+    if has(["outcome"]) and has(["id", *headers.CASE_DATES]) and not counts:
+        return True
     is_of_patients = has(["outcome"]) or (has(["id"]) and has(headers.GROUPS))
     # Otherwise a column that was not understood may be the count.
     is_likely = has(["id", "death_date", *headers.CASE_DATES]) and not table.unread and not counts

@@ -22,6 +22,8 @@ from pandemic_scope.errors import UserError
 
 _IN_FILE_NAME = {"cases": "confirm|case", "deaths": "death|dead", "recoveries": "recover"}
 _ROWS_JUDGED = 2_000_000
+# Where every place will be refused for its repeated days, how they count is beside the point.
+_ANY_COUNTING = Hints("daily")
 _EVENT_DATES = [*headers.CASE_DATES, "death_date"]
 
 
@@ -149,8 +151,9 @@ def _long(table: Table, source: Source, hints: Hints, spellings: dict[str, str])
     found = columns.candidates(table, hints, period_of(distinct))
     names = [name for own in found.values() for name in own]
     values = table.numbers(names, counts=names)
-    sample = columns.Sample(values.iloc[order[:_ROWS_JUDGED]], place[:_ROWS_JUDGED])
-    choice = columns.choose(table, hints, found, sample)
+    judged = _rows_to_judge(place, day)
+    sample = columns.Sample(values.iloc[order[judged]], place[judged])
+    choice = columns.choose(table, hints if len(judged) else _ANY_COUNTING, found, sample)
     if has_dates and any("new" in roles for roles in choice.values()):
         day = _at_month_ends(table, day, distinct)
 
@@ -185,6 +188,13 @@ def _long(table: Table, source: Source, hints: Hints, spellings: dict[str, str])
             )
         )
     return all_rows
+
+
+def _rows_to_judge(place: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Of sorted rows, the first of places with no day twice. The others mix several series."""
+    is_repeat = (place[1:] == place[:-1]) & (day[1:] == day[:-1])
+    has_repeats = np.bincount(place[1:][is_repeat], minlength=place[-1] + 1) > 0
+    return np.flatnonzero(~has_repeats[place])[:_ROWS_JUDGED].copy()
 
 
 def _without_undated(table: Table, column: str) -> Table:
@@ -235,9 +245,12 @@ def _wide(table: Table, source: Source, hints: Hints, spellings: dict[str, str])
     order = np.argsort(sort_key(place, day), kind="stable")
     place, day, values = place[order], day[order], values[order]
 
-    kind = hints.counting or ("cumulative" if "country_region" in table.cells else None)
+    judged = _rows_to_judge(place, day)
+    kind = (hints if len(judged) else _ANY_COUNTING).counting
+    if kind is None and "country_region" in table.cells:  # JHU's
+        kind = "cumulative"
     if kind is None:
-        shape = counting.Shape.of(values[:_ROWS_JUDGED], place[:_ROWS_JUDGED])
+        shape = counting.Shape.of(values[judged], place[judged])
         kind = counting.counting_of_shapes([shape])
         if kind is None:
             raise counting.ambiguous_counting(table, ["the counts"])
