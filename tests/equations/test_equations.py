@@ -154,3 +154,15 @@ def test_noise_that_drowns_the_states_gets_a_warning_and_clean_states_get_none()
     time = np.arange(100) / 10
     assert "too noisy" in " ".join(api.discover(noisy(spiral, [1.5, 0], time, 1.5)).warnings)
     assert api.discover(noisy(spiral, [1.5, 0], time, 0)).warnings == []
+
+
+@pytest.mark.parametrize("steps", [[7], [3, 4, 6]], ids=["weekly", "uneven"])
+def test_a_curve_that_is_not_daily_is_fitted_on_its_reports_alone(steps):
+    days = np.cumsum(steps * (42 // len(steps)))
+    dates = pd.Timestamp("2031-01-05") + pd.to_timedelta(days, unit="D")
+    total = 1e5 / (1 + 400 * np.exp(-8 * days / days[-1]))
+    found = api.discover(pd.DataFrame({"date": dates, "total_cases": total.round()}))
+    assert found.observed.index.tolist() == (days - days[0]).tolist()
+    assert found.equations[0].startswith("x[k+1]" if len(steps) == 1 else "x'")
+    errors = found.test_errors()
+    assert errors["sindy"] < errors["persistence"] / 3

@@ -76,7 +76,8 @@ def backtest(
         everyone = [c.located(population=population) for c in everyone]
     return backtest_counts(
         everyone,
-        [*cases.messages.warnings, *left_out],
+        left_out,
+        cases.reading(),
         config.backtest,
         config.fit,
         config.engine,
@@ -97,6 +98,6 @@ def sird_median_deaths(
     """For other subjects: the median of the total deaths that ``pscope fit`` forecasts."""
     counts, days = counts.from_first_case(), np.asarray(horizons)
     rng = np.random.default_rng(seed)
-    observed = Observed.of(counts.total, counts.new, counts.population or 1e10, settings)
+    observed = Observed.of_counts(counts, counts.population or 1e10, settings)
     paths = forecast_paths(fit_likelihood(observed, rng), days.max(), rng)
-    return np.median(observed.named(paths)["deaths"][:, days - 1], axis=0)
+    return np.median(observed.as_reported(paths)["deaths"][:, days - 1], axis=0)

@@ -11,12 +11,13 @@ import pandas as pd
 from pandemic_scope.core.engine import EngineSettings
 from pandemic_scope.core.reports.findings import Findings
 from pandemic_scope.core.reports.report import Report
-from pandemic_scope.curves.forecasters import BASELINE, history_of, named_forecasters
-from pandemic_scope.curves.observed import SERIES
+from pandemic_scope.curves.forecasters import BASELINE, NO_POPULATION, history_of, named_forecasters
+from pandemic_scope.curves.observed import SERIES, unreported
 from pandemic_scope.curves.settings import BacktestSettings, FitSettings
 from pandemic_scope.data.cases import flaws_in_brief
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import Day, after, between, parse_day
+from pandemic_scope.data.reading import Reading, in_brief, open_with
 from pandemic_scope.errors import UserError, suggestion
 from pandemic_scope.forecasting.backtest import ENSEMBLE, Backtest
 from pandemic_scope.forecasting.forecaster import Forecaster
@@ -41,6 +42,7 @@ class BacktestResult(Findings):
     warnings: list[str]
     codes: Mapping[str, str | None]  # of the regions
     params: Mapping[str, Any]
+    reading: Reading
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -56,12 +58,13 @@ class BacktestResult(Findings):
     def report(self) -> Report:
         from pandemic_scope.curves.reports.backtest import backtest_report
 
-        return backtest_report(self)
+        return open_with(backtest_report(self), self.reading)
 
 
 def backtest_counts(
     everyone: Sequence[Counts],
-    warnings: Sequence[str],
+    left_out: Sequence[str],
+    reading: Reading,
     settings: BacktestSettings,
     fit: FitSettings,
     engine: EngineSettings,
@@ -69,7 +72,7 @@ def backtest_counts(
     forecasters: Forecasters | None = None,
     first_origin: object = None,
 ) -> BacktestResult:
-    """``warnings`` are the reader's. A region is scored on those of the series that it has."""
+    """``left_out`` warns of regions that could not be read. Each is scored on the series it has."""
     targets = {
         counts.region: [name for name in dict.fromkeys(settings.series) if name in counts.total]
         for counts in everyone
@@ -104,11 +107,21 @@ def backtest_counts(
             "no forecast can be scored: the counts after each origin are missing or fall"
         )
     used = [counts.until(after(max(plan), plan[max(plan)][-1])) for counts, plan in schedules]
+    warnings = flaws_in_brief(used)
+    warnings += [f"{c.region}: {c.population_warning}" for c in used if c.population_warning][:1]
+    if unknown := list(forecasts.loc[forecasts["failure"] == NO_POPULATION, "region"].unique()):
+        warnings.append(
+            f"SIRD was given persistence's forecast for {in_brief(unknown) or 'these counts'}, for"
+            " want of a population: give --population for one region, or add a population column"
+        )
+    if len(everyone) == 1:
+        reading = everyone[0].reading()
     return BacktestResult(
         forecasts,
-        [REVISED, *warnings, *flaws_in_brief(used)],
+        [REVISED, *reading.messages.warnings, *left_out, *warnings],
         {counts.region: counts.code for counts in everyone},
         {"fit": fit.model_dump(mode="json"), "backtest": settings.model_dump(mode="json")},
+        reading,
     )
 
 
@@ -165,6 +178,7 @@ def _schedule(
     fewest = settings.min_cases * (1 if leading == "cases" else fit.fatality_ratio)
     known = counts.total[sorted({leading, *targets})].dropna()[leading]
     is_daily = report_step(counts.total[leading]) == 1
+    missed = unreported(counts).sum(axis=1)
     schedule = {}
     for day in origins:
         begun = known[(known > 0) & (known.index <= day)]
@@ -177,7 +191,8 @@ def _schedule(
             is_long = between(begun.index[0], origin) >= _HISTORY_DAYS
             has_history = is_long and len(begun) >= _HISTORY_REPORTS
             horizons = _on_reports(horizons, [between(origin, later) for later in known.index])
-        if has_history and horizons and between(origin, counts.days[-1]) >= horizons[-1]:
+        # The truth must be there: the counts reach the last horizon, and no report is missing.
+        if has_history and horizons and missed.get(after(origin, horizons[-1])) == missed[origin]:
             schedule[origin] = horizons
     return schedule
 

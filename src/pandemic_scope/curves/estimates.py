@@ -44,7 +44,7 @@ class Estimate:
         paths = self.projected_paths(self.observed.settings.projection_days)
         past = np.tile(self.past_infected, (len(paths["infected"]), 1))
         infected = np.hstack([past, paths["infected"]])
-        known = self.observed.named(paths | {"infected": infected})
+        known = self.observed.as_reported(paths | {"infected": infected})
         unknown = np.full((1, 1), np.nan)
         cases, deaths = (known.get(name, unknown)[:, -1] for name in SERIES)
         draws = {
@@ -63,7 +63,7 @@ class Estimate:
     def _coming(self, paths: Mapping[str, Floats]) -> dict[str, pd.DataFrame]:
         last = self.observed.total.index[-1]
         days = every_day(after(last, 1), after(last, paths["cases"].shape[1]))
-        return _bands(self.observed.named(paths), days)
+        return _bands(self.observed.as_reported(paths), days)
 
 
 def by_likelihood(observed: Observed, fixed: Mapping[str, float], seed: int) -> Estimate:
@@ -87,8 +87,8 @@ def by_likelihood(observed: Observed, fixed: Mapping[str, float], seed: int) -> 
         pd.DataFrame(observed.named({"cases": infections - deaths, "deaths": deaths}), days),
         posterior.past_infected,
         unidentified,
-        partial(_repeatable_forecast, posterior, rng),
-        partial(forecast_paths, posterior, rng=None),
+        partial(_posterior_paths, posterior, rng),
+        partial(_posterior_paths, posterior, None),
     )
 
 
@@ -109,11 +109,14 @@ def by_squares(observed: Observed, fixed: Mapping[str, float], seed: int) -> Est
     )
 
 
-def _repeatable_forecast(
-    posterior: Posterior, rng: np.random.Generator, days: int
+def _posterior_paths(
+    posterior: Posterior, rng: np.random.Generator | None, days: int
 ) -> dict[str, Floats]:
-    """A longer forecast begins with the days of a shorter one."""
-    return forecast_paths(posterior, days, copy.deepcopy(rng))
+    # With a copy of the generator, a longer forecast begins with the days of a shorter one.
+    paths = forecast_paths(posterior, days, copy.deepcopy(rng))
+    # The model moves the dead out of the cases, but a reported total does not fall.
+    last = posterior.observed.filled["cases"].iloc[-1]
+    return paths | {"cases": np.maximum.accumulate(np.maximum(paths["cases"], last), axis=1)}
 
 
 def _rest_of_course(fit: ConstantRates, fitted_days: int, days: int) -> dict[str, Floats]:

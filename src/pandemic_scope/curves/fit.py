@@ -1,7 +1,7 @@
 """Fit, score on the held-out days, and refit on all of them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,12 @@ from pandemic_scope.core.reports.findings import Findings
 from pandemic_scope.core.reports.report import Report
 from pandemic_scope.curves.estimates import Estimate, by_likelihood, by_squares
 from pandemic_scope.curves.likelihood import MIN_DAYS, MIN_INTERVALS
-from pandemic_scope.curves.observed import SERIES, Observed
+from pandemic_scope.curves.observed import SERIES, Observed, unreported
 from pandemic_scope.curves.settings import MAX_DAYS, FitSettings, Loss
 from pandemic_scope.data.cases import WORLD
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import in_words
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.errors import UserError
 from pandemic_scope.forecasting.baselines import flat_total
 from pandemic_scope.forecasting.history import WEEK
@@ -77,7 +78,7 @@ class SirdFit(Findings):
     def report(self) -> Report:
         from pandemic_scope.curves.reports.fit import fit_report
 
-        return fit_report(self)
+        return open_with(fit_report(self), self.counts.reading())
 
 
 def fit_counts(
@@ -89,20 +90,21 @@ def fit_counts(
     fixed: Mapping[str, float] | None = None,
 ) -> SirdFit:
     counts, fixed = counts.from_first_case(), dict(fixed or {})
-    warnings = counts.warnings()
-    population = _population(counts, loss, population, warnings)
-    observed = Observed.of(counts.total, counts.new, population, settings)
+    counts, warnings = _with_population(counts, loss, population)
+    population = counts.population or 0
+    observed = Observed.of_counts(counts, population, settings)
     _check_choices(loss, fixed, observed)
     rows = _rows_before_holdout(observed)
-    earlier = Observed.of(counts.total[:rows], counts.new[:rows], population, settings)
+    earlier = Observed.of_counts(counts.until(counts.days[rows - 1]), population, settings)
     estimate = by_squares if loss == "squares" else by_likelihood
     with threadpool_limits(1):  # the matrices are too small to share out
         before, final = estimate(earlier, fixed, seed), estimate(observed, fixed, seed)
 
-    held = counts.total.iloc[rows:]
+    total = counts.total + unreported(counts) - pd.Series(earlier.missed)
+    held = total.iloc[rows:]
     forecast, scores = before.forecast(len(held)), {}
     for series in before.fitted:
-        persistence = flat_total(counts.total[series].iloc[:rows], np.arange(1, len(held) + 1))
+        persistence = flat_total(total[series].iloc[:rows], np.arange(1, len(held) + 1))
         scores[series] = {
             "sird": msle(held[series], forecast[series]["median"]),
             "persistence": msle(held[series], persistence),
@@ -124,24 +126,27 @@ def _check_choices(loss: str, fixed: Mapping[str, float], observed: Observed) ->
         raise UserError("--fix alpha needs both cases and deaths, and these counts have only one")
 
 
-def _population(counts: Counts, loss: Loss, given: float | None, warnings: list[str]) -> float:
+def _with_population(counts: Counts, loss: Loss, given: float | None) -> tuple[Counts, list[str]]:
+    """The counts with the population to fit, and the warnings about both."""
     largest = float(counts.total.filter(SERIES).sum(axis=1).max())
     if given is None and loss == "squares" and counts.region != WORLD and "cases" in counts.total:
-        warnings.append(
-            f"least squares takes N as the most cases plus deaths, {largest:,.0f}. That "
-            "reads the held-out days, so it flatters their score: give --population to avoid it"
-        )
-        return largest
-    population = counts.population if given is None else given
-    if population is None:
+        counts = replace(counts.located(population=max(largest, 1)), population_origin="")
+        return counts, [
+            *counts.warnings(),
+            f"least squares takes N as the most cases plus deaths, {largest:,.0f}. That reads the"
+            " held-out days, so it flatters their score: give --population to avoid it",
+        ]
+    counts = counts.located(population=given)
+    if counts.population is None:
         raise UserError(
             f"the population of {counts.region or 'this region'} is not known: give --population"
         )
-    if not largest <= population <= 1e12:
+    if counts.population < largest:
         raise UserError(
-            f"a population of {population:,.0f} does not suit {largest:,.0f} cases and deaths"
+            f"a population of {counts.population:,.0f} does not suit {largest:,.0f} cases and"
+            " deaths"
         )
-    return population
+    return counts, counts.warnings()
 
 
 def _rows_before_holdout(observed: Observed) -> int:
@@ -177,6 +182,8 @@ def _assumptions(estimate: Estimate) -> list[str]:
         )
     elif not observed.has_both:
         warnings.append("there are no deaths, so alpha is not fitted, and gamma includes it")
+    elif (last := observed.total["deaths"].last_valid_index()) != observed.total.index[-1]:
+        warnings.append(f"the deaths end on {in_words(last)}, so their forecast omits those since")
     if start := observed.midway_start:
         day = in_words(observed.total.index[start.row])
         warnings.append(

@@ -12,7 +12,7 @@ import scipy
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.curves.forecast import forecast_paths
 from pandemic_scope.curves.likelihood import fit_likelihood
-from pandemic_scope.curves.observed import SERIES, Observed
+from pandemic_scope.curves.observed import SERIES, Observed, unreported
 from pandemic_scope.curves.settings import BacktestSettings, FitSettings
 from pandemic_scope.curves.squares import fit_squares
 from pandemic_scope.data.counts import Counts
@@ -23,8 +23,9 @@ from pandemic_scope.forecasting.logistic import fit_logistic
 from pandemic_scope.forecasting.quantiles import HUB_LEVELS
 
 BASELINE = "persistence"
+NO_POPULATION = "no population"
 _PATHS = 2000
-_ARIMA_REPORTS = 20
+_FEWEST_ARIMA_REPORTS, _MOST_ARIMA_REPORTS = 4, 20
 
 
 def named_forecasters(settings: BacktestSettings, fit: FitSettings) -> dict[str, Forecaster]:
@@ -44,7 +45,7 @@ def named_forecasters(settings: BacktestSettings, fit: FitSettings) -> dict[str,
 
 def history_of(counts: Counts, targets: Sequence[str]) -> History:
     """A region's running totals, with each day's report beside them as ``new_cases`` and so on."""
-    columns = counts.total.join(counts.new.add_prefix("new_"))
+    columns = (counts.total + unreported(counts)).join(counts.new.add_prefix("new_"))
     return History(
         {name: columns[name].to_frame(counts.region) for name in columns},
         targets,
@@ -61,7 +62,7 @@ def _observed(history: History, settings: FitSettings, from_first_case: bool = F
     total = columns.filter(SERIES)
     population = history.populations.get(region, 0)
     if population <= total.sum(axis=1).max():
-        raise ForecastError("no population")
+        raise ForecastError(NO_POPULATION)
     new = columns["new_" + total.columns].set_axis(total.columns, axis=1)
     return Observed.of(total, new, population, settings)
 
@@ -116,15 +117,17 @@ class Arima:
         from statsmodels.tsa.arima.model import ARIMA
 
         step = _step(history)
-        daily = history.values.to_numpy()[-max(self.window, _ARIMA_REPORTS * step) :, 0]
+        daily = history.values.to_numpy()[-max(self.window, _MOST_ARIMA_REPORTS * step) :, 0]
         means = daily[len(daily) % step :].reshape(-1, step).mean(axis=1)
         roots = np.sqrt(means)
+        if len(roots) < _FEWEST_ARIMA_REPORTS:
+            raise ForecastError("too few reports")
+        order = self.order if step == 1 else (1, 1, 0)
         steps = math.ceil(max(horizons) / step)
         try:
             if not np.ptp(roots):
                 return np.outer(horizons, np.full(len(HUB_LEVELS), means[-1]))[None]
             with warnings.catch_warnings(action="ignore"):
-                order = self.order if step == 1 else (1, 1, 0)
                 fit = ARIMA(roots, order=order, concentrate_scale=True).fit(cov_type="none")
                 mean = fit.forecast(steps)
                 response = fit.impulse_responses(steps)[:steps]

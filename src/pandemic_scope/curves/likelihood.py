@@ -168,19 +168,22 @@ def fit_likelihood(
         counts, lengths = counted[rate]
         return fit_changing_rate(counts, exposure, knot_days, fixed.get(rate), lengths)
 
+    # Infections can mislead about gamma. In a sum they are part of their own exposure, and after a
+    # start in mid-epidemic their fit turns on a guess at the infected.
+    has_own_days = observed.step == 1 and not observed.midway_start
+    informing = ["beta"] if has_own_days or "beta" in fixed else []
+    if observed.has_both:
+        informing.append("alpha")
+
     def evidence(gamma: float) -> float:
-        # An interval's infections are part of their own exposure, the more so the faster people
-        # recover. Their fit would favour a large gamma whatever the truth, so only deaths count.
-        rates = ["beta"] if observed.step == 1 or "beta" in fixed else []
-        if observed.has_both:
-            rates.append("alpha")
-        return sum(regression(rate, gamma).evidence for rate in rates)
+        return math.fsum(regression(rate, gamma).evidence for rate in informing)
 
     prior_mean, prior_sd = _gamma_prior(settings)
     if "gamma" in fixed or not prior_sd:
         grid = {fixed.get("gamma", settings.usual_gamma): settings.draws}
     else:
-        grid = _gamma_grid(evidence, prior_mean, prior_sd, settings.draws, rng)
+        widest = np.inf if "beta" in informing else prior_sd / 2
+        grid = _gamma_grid(evidence, prior_mean, prior_sd, widest, settings.draws, rng)
 
     stocks, flows = [], []
     for gamma, n in grid.items():
@@ -213,13 +216,15 @@ def _gamma_grid(
     evidence: Callable[[float], float],
     prior_mean: float,
     prior_sd: float,
+    widest: float,
     draws: int,
     rng: np.random.Generator,
 ) -> dict[float, int]:
     """Values of gamma with their share of the draws, on a grid that closes in on a narrow peak.
 
     Reports that come in batches make deaths seem to follow cases at once, which pushes gamma to the
-    end of its range. Such counts say nothing about recovery, so then the prior stands.
+    end of its range. Such counts say nothing about recovery, so then the prior stands. It also
+    stands if the spread of log gamma is left above ``widest``.
     """
     centre, reach = prior_mean, _REACH * prior_sd
     for _ in range(4):
@@ -229,11 +234,11 @@ def _gamma_grid(
         log_weights += log_prior
         weights = np.exp(log_weights - log_weights.max())
         weights /= weights.sum()
-        if reach == _REACH * prior_sd and max(weights[[0, -1]]) > _AT_THE_EDGE:
-            weights = np.exp(log_prior) / np.exp(log_prior).sum()
-            break
         centre, spacing = weights @ grid, grid[1] - grid[0]
         spread = np.sqrt(weights @ (grid - centre) ** 2)
+        if reach == _REACH * prior_sd and (max(weights[[0, -1]]) > _AT_THE_EDGE or spread > widest):
+            weights = np.exp(log_prior) / np.exp(log_prior).sum()
+            break
         if spread > 0.9 * spacing or weights.argmax() in (0, _GRID - 1):
             break
         reach = max(3 * spread, spacing)

@@ -1,7 +1,7 @@
 """Reported counts as SIRD needs them: two series, a value for every day, and a starting state."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -11,11 +11,31 @@ import scipy
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.curves.settings import FitSettings
+from pandemic_scope.data.counts import Counts
 from pandemic_scope.forecasting.history import WEEK, report_step
 
 SERIES = ["cases", "deaths"]
 _MOST_TOO_MANY, _MOST_TOO_FEW = 2, 3  # the first count, as a factor of those who can be infected
 _MOST_LEFT_OVER = 0.05  # of the last day's infected
+
+
+def unreported(counts: Counts) -> pd.DataFrame:
+    """The running total of what missing reports would have held, judged by those on either side.
+
+    New counts that skip a week add up to totals that lack it, which must not pass for a lull.
+    """
+    missed = pd.DataFrame(0.0, counts.days, counts.total.columns)
+    if counts.period == "daily":
+        return missed
+    for series in missed:
+        reports = counts.intervals(series)
+        daily = np.full(len(counts.days), np.nan)
+        ends = counts.days.get_indexer(pd.Index(reports["end"])) + 1
+        for end, days, count in zip(ends, reports["days"], reports["count"], strict=True):
+            daily[max(end - days, 0) : end] = max(count, 0) / days
+        guessed = pd.Series(daily).interpolate(limit_area="inside").fillna(0)
+        missed[series] = np.where(np.isnan(daily), guessed, 0).cumsum()
+    return missed
 
 
 @dataclass(frozen=True)
@@ -40,6 +60,13 @@ class Observed:
     population: float
     names: Mapping[str, str]  # what each of the model's quantities is called, if it is known
     settings: FitSettings
+    missed: Mapping[str, float] = field(default_factory=dict)  # in ``total``, but never reported
+
+    @classmethod
+    def of_counts(cls, counts: Counts, population: float, settings: FitSettings) -> Self:
+        missed = unreported(counts)
+        observed = cls.of(counts.total + missed, counts.new, population, settings)
+        return replace(observed, missed={name: missed[name].iloc[-1] for name in missed})
 
     @classmethod
     def of(
@@ -66,6 +93,10 @@ class Observed:
     def named(self, quantities: Mapping[str, Floats]) -> dict[str, Floats]:
         return {name: quantities[own] for own, name in self.names.items() if own in quantities}
 
+    def as_reported(self, totals: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Named, and going on from the totals that the user has."""
+        return {name: own - self.missed.get(name, 0) for name, own in self.named(totals).items()}
+
     @cached_property
     def step(self) -> int:
         """The usual days from one report to the next."""
@@ -77,8 +108,9 @@ class Observed:
     @cached_property
     def filled(self) -> pd.DataFrame:
         """The running totals on every day."""
-        total = self.total if self.step == 1 else self.total.apply(_shared_smoothly)
-        return total.interpolate().fillna(0)
+        if self.step == 1:
+            return self.total.interpolate().fillna(0)
+        return self.total.apply(_shared_smoothly).interpolate().bfill()
 
     @cached_property
     def arrivals(self) -> Floats:

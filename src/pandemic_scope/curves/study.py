@@ -23,9 +23,8 @@ def _fit_by_squares(inputs: Inputs, config: CurvesConfig, project: Project) -> R
 def _backtest(inputs: Inputs, config: CurvesConfig, project: Project) -> Report:
     cases = case_files(inputs["cases"])
     everyone, left_out = cases.every_region()
-    warnings = [*cases.messages.warnings, *left_out]
     return backtest_counts(
-        everyone, warnings, config.backtest, config.fit, config.engine, config.seed
+        everyone, left_out, cases.reading(), config.backtest, config.fit, config.engine, config.seed
     ).report()
 
 

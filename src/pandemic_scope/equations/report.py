@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
 from pandemic_scope.core.reports.report import Report, flattened
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.equations.countries import HORIZONS, CountriesFit, forecast_from
 from pandemic_scope.equations.single import SingleFit
 from pandemic_scope.equations.sweep import DiscoveredEquations, Discovery
@@ -41,7 +42,7 @@ def _equations_report(fit: DiscoveredEquations, title: str, meaning: str) -> Rep
     report.code("\n".join(equations.written(_TERMS_SHOWN)))
     report.files["terms.csv"] = fit.terms
     report.files["cutoff_sweep.csv"] = found.sweep
-    return report
+    return open_with(report, fit.reading) if fit.reading else report
 
 
 def _add_sweeps(report: Report, found: Discovery, delays: pd.DataFrame | None = None) -> None:

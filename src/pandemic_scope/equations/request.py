@@ -81,8 +81,11 @@ class Request:
         defaults = {"form": "discrete"} if not has_time or self.terms.get("lags") else {}
         candidates = self._candidates(self.settings.table, **defaults)
         fit = discover_single(table, inputs, candidates, self.settings)
-        title = f"Equations of {name_of(sources[0]).name}"
-        return replace(fit, title=title, warnings=[*messages.warnings, *fit.warnings])
+        name = name_of(sources[0]).name
+        meaning = f"Read {len(table):,} rows of {name}, with the states {', '.join(fit.observed)}"
+        meaning += f" and the inputs {', '.join(inputs)}. " if inputs else ". "
+        warnings = [*messages.warnings, *fit.warnings]
+        return replace(fit, title=f"Equations of {name}", meaning=meaning, warnings=warnings)
 
     def _of_region(self, counts: Counts, files: str) -> DiscoveredEquations:
         settings = self.settings
@@ -123,7 +126,13 @@ class Request:
         if not is_daily and fit.discovery.equations.is_discrete:
             meaning += f"A step is {days[1]} days. "
         title = f"Equations of the cases in {counts.region or files}"
-        return replace(fit, title=title, meaning=meaning, warnings=[*fit.warnings, *warnings])
+        return replace(
+            fit,
+            title=title,
+            meaning=meaning,
+            reading=counts.reading(),
+            warnings=[*fit.warnings, *warnings],
+        )
 
     def _of_countries(self, cases: CaseFiles) -> DiscoveredEquations:
         everyone, left_out = cases.every_region()
@@ -143,4 +152,4 @@ class Request:
             if counts.region not in fit.left_out
         ]
         warnings = [*fit.warnings, *cases.messages.warnings, *left_out, *flaws_in_brief(used)]
-        return replace(fit, warnings=warnings)
+        return replace(fit, warnings=warnings, reading=cases.reading())

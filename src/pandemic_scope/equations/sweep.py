@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pandemic_scope.core.reports.findings import Findings
+from pandemic_scope.data.reading import Reading
 from pandemic_scope.equations.equations import Equations
 from pandemic_scope.equations.library import Library
 from pandemic_scope.equations.regression import Regression
@@ -36,6 +37,7 @@ class DiscoveredEquations(Findings):
     discovery: Discovery
     forecasts: pd.DataFrame  # of what was held out, by each method
     warnings: list[str]
+    reading: Reading | None = None  # of case counts
 
     @property
     def equations(self) -> list[str]:

@@ -51,7 +51,8 @@ def covers(true: Floats, lower: Floats, upper: Floats) -> Floats:
 
 def msle(true: ArrayLike, predicted: ArrayLike) -> float:
     """Mean squared error of log(1 + count), over the days whose count is known."""
-    return float(np.nanmean((np.log1p(true) - np.log1p(np.maximum(predicted, 0))) ** 2))
+    errors = np.asarray(np.log1p(true) - np.log1p(np.maximum(predicted, 0)))
+    return np.nan if np.isnan(errors).all() else float(np.nanmean(errors**2))
 
 
 def band(draws: Floats, mass: float) -> dict[str, Floats]:
