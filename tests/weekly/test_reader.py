@@ -156,6 +156,14 @@ def test_vintages_may_be_whole_or_only_what_changed(read):
         assert counts.frame["06"].iloc[-2] == COUNTS["06"].iloc[-6]
 
 
+@pytest.mark.parametrize("layout", ["long", "places across", "dates across"])
+@pytest.mark.parametrize("limit", ["rows.MAX_VALUES", "reader.MAX_CELLS"])
+def test_a_table_over_a_limit_is_refused(read, monkeypatch, layout, limit):
+    monkeypatch.setattr(f"pandemic_scope.weekly.{limit}", 200)
+    with pytest.raises(UserError, match=r"(over|and) 200 "):
+        read(LAYOUTS[layout])
+
+
 def test_a_negative_count_and_blank_weeks_draw_warnings(read):
     rows = LONG.astype({"value": float})
     rows.loc[40, "value"] = -3

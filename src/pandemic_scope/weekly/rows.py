@@ -19,6 +19,7 @@ from pandemic_scope.weekly.counts import ONE_PLACE
 from pandemic_scope.weekly.places import places_of
 
 KEY = ["target", "place", "part", "day", "as_of"]
+MAX_VALUES = 10_000_000
 _UNNAMED = "value"
 _NOT_REPORTED = ["x"]  # as ILINet writes it
 _COUNTED = re.compile("cases|confirmed|deaths|admissions|hospitali|count")
@@ -62,12 +63,20 @@ def _rows_of(table: Table, target: str | None) -> Rows:
     if "target" in table.cells:
         table.refuse("target", table.cells["target"] == "", "must name a target")
         table = _only_target(table, target)
+    _check_size(table, 1)
     found = _dates_across(table) if columns.has_dates_across(table) else _dates_down(table, target)
     if target is None or len(found.headers) > 1 or "target" in table.cells:
         return found
     return Rows(
         found.table, found.frame.assign(target=target), {target: next(iter(found.headers.values()))}
     )
+
+
+def _check_size(table: Table, per_row: int) -> None:
+    if len(table.cells) * per_row > MAX_VALUES:
+        raise UserError(
+            f"{table.path} has over {MAX_VALUES:,} values: keep some with --target or --where"
+        )
 
 
 def _only_target(table: Table, target: str | None) -> Table:
@@ -87,6 +96,7 @@ def _dates_down(table: Table, target: str | None) -> Rows:
     numeric, textual = columns.other_columns(table)
     places = places_of(table, textual, labels.drop(columns="line"))
     names = columns.value_columns(table, numeric, target, places is not None)
+    _check_size(table, len(names))
     headers = [table.headers[name] for name in names]
     counted = [name for name in names if _COUNTED.search(name) and not re.search("rate|per", name)]
     values = table.numbers(names, counts=counted, missing=_NOT_REPORTED).to_numpy()
@@ -111,6 +121,7 @@ def _dates_down(table: Table, target: str | None) -> Rows:
 
 def _dates_across(table: Table) -> Rows:
     dates = table.dated_columns()
+    _check_size(table, len(dates))
     rest = replace(table, cells=table.cells.drop(columns=dates.index))
     labels = _labels(table)
     places = places_of(rest, columns.other_columns(rest)[1], labels.drop(columns="line"))
