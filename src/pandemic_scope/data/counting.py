@@ -79,28 +79,6 @@ def counting_of(values: pd.DataFrame) -> Counting | None:
     return counting_of_shapes([Shape.of(values.to_numpy(float).T.ravel(), places)])
 
 
-def infer_counting(table: Table, rows: pd.DataFrame, values: pd.DataFrame) -> Counting:
-    """Whether columns with no ``new_`` or ``total_`` in their header count by day or in total.
-
-    ``rows`` has the ``day`` of each value and any ``region`` and ``part``.
-    """
-    if is_ecdc(table):
-        return "daily"
-    keys = rows.assign(everywhere=0).filter(["everywhere", "region", "part"])
-    places = keys.groupby(list(keys), observed=True).ngroup().to_numpy()
-    order = np.lexsort([rows["day"].to_numpy(), places])
-    shapes = [
-        Shape.of(values[name][rows.index].to_numpy()[order], places[order]) for name in values
-    ]
-    headers = [table.headers.get(name, name) for name in values]
-    counting = counting_of_shapes(shapes)
-    if counting is None:
-        raise ambiguous_counting(table, headers)
-    if counting == "cumulative":
-        note_running_totals(table, headers)
-    return counting
-
-
 def is_ecdc(table: Table) -> bool:
     """The ECDC's exports count by day, and are known by the header of their dates."""
     return column_key(table.headers.get("date", "")).replace("_", "") == "daterep"

@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 
 from pandemic_scope.data import spelling
-from pandemic_scope.data.table import Table
 from pandemic_scope.errors import UserError
 
 Day = Any  # a pd.Timestamp or an int
@@ -15,21 +14,6 @@ DATE_ALIASES = dict.fromkeys(
     ["date_rep", "date_reported", "report_date", "observation_date", "data", "datum", "fecha"],
     "date",
 )
-
-
-def days_of(table: Table) -> pd.Series:
-    """The day of each row, from its ``date`` or ``day`` column."""
-    column = day_column(table)
-    if table.cells[column].str.fullmatch(r"-?\d{1,4}(?:[.,]0+)?").all():
-        return table.cells[column].str.replace(",", ".").astype(float).astype(int)
-    dates = table.dates(column)
-    far = (dates - dates.median()).dt.days.abs() > MAX_DAYS / 2
-    table.refuse(column, far, f"is decades from the others: the limit is {MAX_DAYS:,} days")
-    return dates
-
-
-def day_column(table: Table) -> str:
-    return table.first_of(["date", "day"]) or "date"
 
 
 def after(day: Day, days: int) -> Day:

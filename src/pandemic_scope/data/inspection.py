@@ -35,19 +35,21 @@ def inspect(
 ) -> dict[str, Inspection]:
     """The table as each kind that it is. Italy's, for one, has both cases and hospital beds."""
     found: dict[str, Inspection] = {}
-    refusals: dict[str, UserError] = {}
-    for kind in sorted(kinds, key=lambda kind: kind.is_general):
-        if found and kind.is_general:
+    refusals: dict[TableKind, UserError] = {}
+    for is_general in (False, True):
+        for kind in sorted(kinds, key=lambda kind: kind.name):
+            if kind.is_general == is_general:
+                try:
+                    found[kind.name] = kind.inspect(sources, hints, region)
+                except UserError as error:
+                    refusals[kind] = error
+        if found:
             break
-        try:
-            found[kind.name] = kind.inspect(sources, hints, region)
-        except UserError as error:
-            refusals[kind.name] = error
-    faults = {
-        name: error for name, error in refusals.items() if not isinstance(error, NoSuchColumnError)
-    }
-    if not found:
-        raise next(iter((faults or refusals).values()))
-    name, first = next(iter(found.items()))
-    warnings = [f"as a table of kind {kind}: {error}" for kind, error in faults.items()]
-    return found | {name: replace(first, warnings=[*first.warnings, *warnings])}
+    faults = [kind for kind, error in refusals.items() if not isinstance(error, NoSuchColumnError)]
+    said = [f"as a table of kind {kind.name}: {refusals[kind]}" for kind in faults]
+    if found:
+        name, first = next(iter(found.items()))
+        return found | {name: replace(first, warnings=[*first.warnings, *said])}
+    if faults and faults[0].is_general:  # it may only have headers that are not known
+        raise UserError(f"{next(iter(refusals.values()))}. Read {said[0]}")
+    raise refusals[faults[0]] if faults else next(iter(refusals.values()))

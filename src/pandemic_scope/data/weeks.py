@@ -68,10 +68,6 @@ def weeks_from_columns(
     return _dated(table, week, weeks, calendar)
 
 
-def weeks_from_numbers(table: Table, year: str, week: str, calendar: Calendar) -> pd.DataFrame:
-    return weeks_from_columns(table, year, week, calendar)[0]
-
-
 def weeks_from_dates(dates: pd.Series, calendar: Calendar) -> pd.DataFrame:
     codes, distinct = pd.factorize(dates)
     weeks = [Week.fromdate(date.date(), calendar) for date in distinct]
