@@ -19,10 +19,11 @@ from pandemic_scope.errors import UserError
 
 # Each row with its line number in the file.
 Rows = Iterator[tuple[int, list[str]]]
-# Line numbers, and columns that hold each distinct text once: 4 bytes a cell.
+# Line numbers, and columns that hold each distinct text once, unless hardly any text recurs.
 Columns = tuple[pd.Index, list[pa.DictionaryArray]]
 
-_CELLS_IN_A_BATCH = 500_000
+_ROWS_IN_A_BATCH = 2000
+_MANY_TEXTS = 100_000
 _BLOCK_BYTES = 2**23
 _ENCODED = pa.dictionary(pa.int32(), pa.string())
 
@@ -39,7 +40,7 @@ class Grid(ABC):
         rows = self._even_rows(header_line, width)
         lines = [np.empty(0, int)]
         chunks: list[list[pa.Array]] = [[] for _ in positions]
-        while batch := list(itertools.islice(rows, _CELLS_IN_A_BATCH // width + 1)):
+        while batch := list(itertools.islice(rows, _ROWS_IN_A_BATCH)):
             lines.append(np.array([line for line, _ in batch]))
             for column, position in zip(chunks, positions, strict=True):
                 cells = [row[position] for _, row in batch]
@@ -82,6 +83,8 @@ class TextGrid(Grid):
     ) -> Columns | None:
         """Several times quicker, but only for a file with one full row on each line."""
         if width == 1 or b' "' in self.content:  # Arrow takes a quote after a space for text
+            return None
+        if self.content.count(b"\r") != self.content.count(b"\r\n"):  # lines are counted by \n
             return None
         wanted = [str(position) for position in positions]
         try:
@@ -142,6 +145,10 @@ def _encoded(column: pd.Series) -> pa.DictionaryArray:
 
 
 def _joined(column: pa.ChunkedArray) -> pa.DictionaryArray:
+    distinct = sum(len(chunk.dictionary) for chunk in column.chunks)
+    if distinct > max(0.9 * len(column), _MANY_TEXTS):  # patients' numbers: none to look up twice
+        texts = pc.utf8_trim_whitespace(column.cast(pa.string())).combine_chunks()
+        return pa.DictionaryArray.from_arrays(np.arange(len(texts), dtype=np.int32), texts)
     return _trimmed(column.unify_dictionaries().combine_chunks())
 
 

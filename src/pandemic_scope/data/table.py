@@ -262,5 +262,8 @@ def _frame(columns: dict[str, pa.DictionaryArray], lines: pd.Index, compact: boo
     cells = {}
     for name, column in columns.items():
         texts, codes = pd.array(column.dictionary, dtype="str"), column.indices.to_numpy()
-        cells[name] = pd.Categorical.from_codes(codes, texts) if compact else texts.take(codes)
+        if compact and len(texts) < len(codes):
+            cells[name] = pd.Categorical.from_codes(codes, texts)
+        else:
+            cells[name] = texts.take(codes)
     return pd.DataFrame(cells, lines, copy=False)
