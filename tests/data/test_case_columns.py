@@ -189,3 +189,8 @@ def test_a_blank_cell_in_a_short_daily_table_is_a_gap():
     cases = api.read_cases(pd.DataFrame({"day": [1, 2, 3], "new_cases": [1, None, 3]}))
     assert cases.period == "daily"
     assert "an empty cell" in cases.warnings[0]
+
+
+def test_a_patient_who_is_listed_twice_gets_a_warning(saved):
+    cases = api.read_cases(saved(LINE_LIST.replace("\n3,", "\n1,")))
+    assert "repeat a case_id, and each was counted. The first is line 4" in cases.warnings[0]

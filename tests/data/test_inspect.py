@@ -38,6 +38,14 @@ def test_other_kinds_of_table_go_to_their_own_readers(header, kinds, pscope, sav
     assert list(found["read"]["totals"]) == ["Total"]
 
 
+def test_another_kinds_limits_are_no_warning_about_the_table(pscope, saved):
+    paths = [
+        saved(WIDE["Birch"].rename(name).to_csv(), f"{name}.csv")
+        for name in ("new_cases", "new_deaths")
+    ]
+    assert pscope.json("data", "inspect", *paths)["warnings"] == []
+
+
 def test_a_table_that_no_reader_takes_is_refused_with_its_header(pscope, saved):
     assert "its header is 'p, q'" in pscope.error("data", "inspect", saved("p,q\n1,2\n"))
     message = pscope.error("data", "inspect", saved("Fecha;Casos\n2031-01-05;6.645\n"))

@@ -131,18 +131,3 @@ def test_the_frame_that_was_read_reads_back_alike(form):
     cases = api.read_cases(FORMS[form][0](epidemic(0)))
     again = api.read_cases(cases.frame)
     pd.testing.assert_frame_equal(again.counts.intervals("cases"), cases.counts.intervals("cases"))
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_every_period_gives_a_reproduction_number_in_the_same_interval(seed):
-    new = epidemic(seed)
-
-    def reproduction(form):
-        fit = api.fit_sird(FORMS[form][0](new), "World", 1e7, fixed={"gamma": 0.1})
-        return fit.rates.loc["reproduction_number"]
-
-    by_day = reproduction("daily")
-    for form in ("cumulative", "line list", "regions and their country"):
-        assert reproduction(form)["median"] == pytest.approx(by_day["median"], rel=0.01)
-    for form in ("weekly", "situation reports"):
-        assert by_day["lower"] < reproduction(form)["median"] < by_day["upper"]

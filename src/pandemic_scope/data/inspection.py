@@ -7,7 +7,7 @@ import pandas as pd
 
 from pandemic_scope.data.hints import Hints
 from pandemic_scope.data.reading import Reading
-from pandemic_scope.data.sources import Source
+from pandemic_scope.data.sources import Source, name_of
 from pandemic_scope.data.table import NoSuchColumnError
 from pandemic_scope.errors import UserError
 
@@ -45,7 +45,13 @@ def inspect(
                     refusals[kind] = error
         if found:
             break
-    faults = [kind for kind, error in refusals.items() if not isinstance(error, NoSuchColumnError)]
+    # A fault is in the table itself. Other refusals only say that it is of another kind.
+    faults = [
+        kind
+        for kind, error in refusals.items()
+        if not isinstance(error, NoSuchColumnError)
+        and any(str(name_of(source)) in str(error) for source in sources)
+    ]
     said = [f"as a table of kind {kind.name}: {refusals[kind]}" for kind in faults]
     if found:
         name, first = next(iter(found.items()))

@@ -62,11 +62,11 @@ def _new_counts(counts: Counts, series: str) -> pd.Series:
 
 def inspection_report(by_kind: Mapping[str, Inspection]) -> Report:
     """One table, as each kind that it can be read as."""
-    report = Report(f"What was read from {next(iter(by_kind.values())).reading.files}")
+    report = Report("What the reader understood")
     summaries: list[dict[str, Any]] = []
     for kind, inspection in by_kind.items():
         reading, places = inspection.reading, _places(inspection)
-        report.say(f"As a table of kind {kind}.")
+        report.say(f"Kind of table: {kind}.")
         for line in reading.lines():
             report.say(line)
         shown = places.head(_PLACES_LISTED).dropna(axis=1, how="all")

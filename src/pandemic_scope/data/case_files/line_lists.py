@@ -20,6 +20,7 @@ _DIED = r"(?i)dead|death|died|deceased|fatal|expired"
 _YES = r"(?i)y|yes|true|1(\.0)?"
 _FLAG = r"(?i)|y|yes|true|n|no|false|[01](\.0)?|unknown|missing|na"
 _DAYS_OF_DEATHS_ONLY = 3
+_IDS_COMPARED = 2_000_000  # all of them would take a gigabyte at the limit of size
 
 
 def is_line_list(table: Table, hints: Hints) -> bool:
@@ -184,10 +185,10 @@ def _report_days(days: pd.Series) -> np.ndarray:
 
 def _warn_of_repeated_patients(table: Table) -> None:
     if "case_id" in table.cells:
-        ids = table.cells["case_id"]
+        ids = table.cells["case_id"].head(_IDS_COMPARED)
         if (is_repeat := ids.duplicated() & (ids != "")).any():
             table.messages.warn(
-                f"{table.path}: {is_repeat.sum():,} row(s) repeat a {table.headers['case_id']},"
+                f"{table.path}: rows repeat a {table.headers['case_id']},"
                 f" and each was counted. The first is line {is_repeat.idxmax()}"
             )
 
