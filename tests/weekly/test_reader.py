@@ -136,6 +136,11 @@ def test_a_line_list_is_tallied(read):
     np.testing.assert_array_equal(counts.frame["all"], COUNTS["01"].iloc[1:-1])
 
 
+def test_a_single_place_keeps_its_name_under_a_run_together_header(read):
+    rows = LONG[LONG["location"] == "01"].rename(columns={"location": "countryname"})
+    assert_reads_as(read(rows), COUNTS[["01"]])
+
+
 def test_no_place_is_lost_to_its_spelling(read):
     states = COUNTS.set_axis(["AL", "ID", "NA", "US"], axis=1)
     assert_reads_as(read(states.rename_axis("date").reset_index()), states)

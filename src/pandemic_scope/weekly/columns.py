@@ -58,7 +58,8 @@ def open_table(source: Source, hints: Hints, messages: Messages) -> Table:
         is_value = any(re.fullmatch(pattern, name) for pattern in _PREFERRED)
         if not (is_value or name in [*known, *ANY_DATE.split("|"), *DATE_PARTS, *PLACES, *NAMES]):
             raise UserError(f"--column: {name!r} is not read here. The names: {', '.join(known)}")
-    dated = Layout(["|".join([ANY_DATE, *_DATES])], optional=None)
+    # As aliases, the names also match when run together, as in countryname.
+    dated = Layout(["|".join([ANY_DATE, *_DATES])], {name: name for name in PLACES})
     try:
         table = read_table(source, dated, hints=hints, messages=messages)
     except NoSuchColumnError as no_dates:
@@ -152,8 +153,8 @@ def value_columns(
         others = [table.headers[name] for name in numeric if name != preferred]
         if others and not re.fullmatch(_GENERIC, preferred):
             table.messages.note(
-                f"{table.headers[preferred]} was forecast; --target chooses another column, such as"
-                f" {others[0]}"
+                f"{table.headers[preferred]} was read; to forecast another column, such as"
+                f" {others[0]}, give it as --target"
             )
         return [preferred]
     if not numeric or _lists_patients(table):
