@@ -24,7 +24,7 @@ model:
       max_depth: { low: 4, high: 7 }
       min_child_weight: { low: 30.0, high: 300.0 }
       reg_lambda: null
-    final: { rounds: 80, patience: 10, learning_rate: 0.18 }
+    final: { rounds: 40, patience: 10, learning_rate: 0.3 }
   selu:
     params: { layers: 3, units: 128, epochs: 3, weight_decay: 0.05 }
     space:

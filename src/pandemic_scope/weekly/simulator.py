@@ -18,17 +18,19 @@ from pandemic_scope.weekly.waves import (
 WEEKS = 270
 # The share of worlds that each source of waves makes.
 SOURCES = {
-    "influenza": 0.23,
-    "ili": 0.15,
-    "covid": 0.22,
+    "influenza": 0.22,
+    "ili": 0.14,
+    "covid": 0.26,
     "rsv": 0.12,
-    "unknown": 0.09,
+    "unknown": 0.08,
     "sirs": 0.1,
-    "trends": 0.09,
+    "trends": 0.08,
 }
 _SOUTHERN_SHARE = 0.1
 # How far the Christmas school holidays set a wave back, in logs. Children drive influenza most.
-_SCHOOL_EFFECT = {"influenza": (0.1, 0.5), "ili": (0.05, 0.35), "covid": (0.0, 0.2)}
+_SCHOOL_EFFECT = {"influenza": (0.1, 0.5), "ili": (0.05, 0.35), "covid": (0.0, 0.08)}
+# How far gatherings raise admissions at the New Year, in logs. COVID-19's are mostly of the old.
+_GATHERING_EFFECT = {"covid": (0.2, 0.55)}
 
 
 def simulate(rng: Generator, source: str, worlds: int, places: int) -> Panels:
@@ -63,7 +65,8 @@ def _holidays(
     world, place = (len(day), 1, 1), (len(day), places, 1)
     since = days_after(day - 3, CHRISTMAS)  # from the middle of the week
     strength = np.exp(0.35 * red_noise(rng, day.shape, 0.97))
-    gathering = rng.uniform(0.05, 0.45, world) * rng.lognormal(0, 0.3, place)
+    gathering = rng.uniform(*_GATHERING_EFFECT.get(source, (0.05, 0.45)), world)
+    gathering = gathering * rng.lognormal(0, 0.3, place)
     gathering = gathering * np.exp(
         -np.abs(since - rng.normal(4, 2.5, world)) / rng.uniform(7, 14, world)
     )
