@@ -4,7 +4,7 @@ defaults:
   - world: starter
   - dynamics: conserving
   - scenarios: default
-  - features: thesis
+  - features: mechanistic
   - model: [xgboost, selu]
   - search: default
   - engine: local
@@ -18,9 +18,16 @@ closures:
   jitter_days: 2 # mean of each country's random extra delay
   death_limit: [1, 1000] # daily world deaths that set off closures under that rule
 
+# quantiles: the median toll, its intervals and the chance of escape. mean: the thesis's one number,
+# which is also what features=thesis gives.
+prediction: quantiles
+escape_classifier: # each family's parameters for that chance
+  xgboost: { rounds: 150, patience: 20, learning_rate: 0.1, max_depth: 5, colsample_bynode: 0.5 }
+  selu: { layers: 3, units: 48, learning_rate: 0.006, batch_size: 512, epochs: 20, patience: 20 }
+
 # Error-guided simulation: extra training scenarios where a pilot model does worst.
 refine:
-  scenarios: 10000 # 0 turns it off
+  scenarios: 0 # it gains nothing with the mechanistic features
   candidates: 10 # drawn for each scenario that is kept
   pilot: { rounds: 400, patience: 30, learning_rate: 0.1, max_depth: 9, subsample: 0.8 }
 
@@ -28,9 +35,9 @@ refine:
 compare:
   baselines: [dummy, sgd, ridge, svr, tree, forest]
   folds: 3
-  rows: 24000
+  rows: 12000
   svr_rows: 5000 # SVR's cost grows with the square of its rows or worse
-  learning_curve: [1000, 4000] # training sizes to add to each family's curve
+  learning_curve: [2000] # training sizes to add to each family's curve
 
 tracking:
   experiment: pandemic-scope

@@ -14,9 +14,6 @@ hypothesis.settings.register_profile(
 )
 hypothesis.settings.load_profile("seeded")
 
-# Tests run side by side, where OpenMP threads that spin while they wait would starve each other.
-os.environ.setdefault("OMP_WAIT_POLICY", "passive")
-
 gc.set_threshold(100_000)  # as `pscope` does: the big libraries make millions of lasting objects
 
 MIRROR = os.environ.get("PSCOPE_DATA_MIRROR")

@@ -48,7 +48,7 @@ realistic:
 
 dynamics: { days: 450 }
 scenarios: { train: 24000, validation: 3000, test: 10000, shard_size: 1000 }
-search: { trials: 3, rows: 30000 }
+search: { trials: 3, rows: 30000, warmup_reports: 5 }
 model:
   xgboost:
     params: { rounds: 100, patience: 15, learning_rate: 0.15, max_depth: 6, min_child_weight: 50, max_bin: 64 }
@@ -60,7 +60,7 @@ model:
     params: { layers: 4, units: 70, epochs: 8 }
     space:
       layers: { low: 3, high: 6 }
-      units: { low: 40 }
-      learning_rate: { high: 0.005 }
+      units: { low: 40, high: 100 }
+      learning_rate: { low: 0.0005, high: 0.005 }
     final: { epochs: 20 }
 tracking: { model_name: reported-deaths }

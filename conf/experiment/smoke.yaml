@@ -6,10 +6,11 @@ search: { trials: 2 }
 compare: { folds: 2, rows: 1000, svr_rows: 500, learning_curve: [] }
 model:
   xgboost:
-    params: { rounds: 80 }
-    final: { rounds: 200, learning_rate: 0.05 }
+    params: { rounds: 20 }
+    final: { rounds: 40 }
   selu:
     params: { layers: 3, epochs: 8, batch_size: 128 }
     space: { layers: { high: 4 } }
     final: { epochs: 25 }
+escape_classifier: { selu: { epochs: 10, batch_size: 128 } }
 tracking: { smoke: true }

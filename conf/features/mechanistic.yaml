@@ -1,2 +1,2 @@
-# The 19, plus epidemic quantities estimated from the window and the network.
+# The thesis's 19 features, plus epidemic quantities estimated from the window and the network.
 name: mechanistic

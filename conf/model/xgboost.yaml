@@ -3,10 +3,10 @@ tuner: optuna
 
 # The first trial, and the value of whatever is not searched.
 params:
-  rounds: 600
-  patience: 30
-  learning_rate: 0.1
-  max_depth: 9
+  rounds: 30
+  patience: 10
+  learning_rate: 0.2
+  max_depth: 8
   min_child_weight: 0.5
   subsample: 0.8
   colsample_bynode: 0.7
@@ -14,7 +14,7 @@ params:
   max_bin: 256
 
 space:
-  max_depth: { low: 6, high: 14 }
+  max_depth: { low: 6, high: 10 }
   min_child_weight: { low: 0.05, high: 10.0, log: true }
   subsample: { low: 0.5, high: 1.0 }
   colsample_bynode: { low: 0.3, high: 1.0 }
@@ -22,6 +22,6 @@ space:
 
 # Changes for the last fit, of the best trial's parameters on all training rows.
 final:
-  rounds: 2500
-  patience: 80
-  learning_rate: 0.03
+  rounds: 150
+  patience: 20
+  learning_rate: 0.1

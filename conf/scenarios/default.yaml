@@ -1,4 +1,4 @@
-train: 100000
+train: 110000
 validation: 20000
 test: 20000
 shard_size: 10000

@@ -38,6 +38,8 @@ def run(arguments: argparse.Namespace) -> Result:
     project = task.project
     metrics = read_json(project.reports / "metrics.json")
     scores = {**metrics["models"], f"baseline ({task.baseline_name})": metrics["baseline"]}
+    for name, found in metrics.get("other_baselines", {}).items():
+        scores[f"baseline ({name})"] = found
     kind = metrics.get("test_data", "simulated")
     lines = [
         f"On {metrics['n_test']:,} {kind} test examples, after training on {metrics['n_train']:,}:",

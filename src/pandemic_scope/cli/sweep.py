@@ -57,6 +57,8 @@ def _describe(searches: list[dict[str, Any]]) -> str:
             for row in search["leaderboard"][:_LEADERS]
         ]
         rows.append({"trial": search["baseline_name"], "state": "baseline", **search["baseline"]})
+        for baseline, scores in search["other_baselines"].items():
+            rows.append({"trial": baseline, "state": "baseline", **scores})
         parts.append(f"{name}: the best trials, on validation data\n{text_table(rows)}")
         version = f"{search['version']}{' (champion)' if search['is_champion'] else ''}"
         counts = {"trials": search["trials_complete"], "failed": search["trials_failed"]}

@@ -121,6 +121,11 @@ def read_json(path: Path) -> Any:
         raise UserError(f"{path} is damaged: {error}") from error
 
 
+def sqlite_url(path: Path) -> str:
+    """SQLAlchemy reads % and ? in an address as it would in a URL."""
+    return "sqlite:///" + path.resolve().as_posix().replace("%", "%25").replace("?", "%3F")
+
+
 def checksum(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

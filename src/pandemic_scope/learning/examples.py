@@ -26,6 +26,10 @@ class Examples:
     def __len__(self) -> int:
         return len(self.targets)
 
+    @property
+    def first_target(self) -> Floats:
+        return self.targets if self.targets.ndim == 1 else self.targets[:, 0]
+
     def take(self, rows: Ints | slice) -> "Examples":
         return Examples(self.features.iloc[rows], self.targets[rows])
 

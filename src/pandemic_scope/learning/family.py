@@ -39,6 +39,8 @@ class Fitting:
     levels: tuple[float, ...] = ()
     weights: Floats | None = None
     weights_validation: Floats | None = None
+    # For one target: a family may round off the pinball loss within this distance of zero.
+    smoothing: float = 0.0
 
     @property
     def targets(self) -> int:

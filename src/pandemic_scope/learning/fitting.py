@@ -32,6 +32,7 @@ def fit_model(
     seed: int,
     threads: int | None = None,
     should_stop: Callable[[list[CurvePoint]], bool] = lambda curve: False,
+    stop_diverging: bool = False,
 ) -> tuple[_Model, list[CurvePoint]]:
     """Fit on ``train``, stopping early on ``validation`` or when ``should_stop`` says so."""
     curve: list[CurvePoint] = []
@@ -45,5 +46,7 @@ def fit_model(
             log.info("  %s step %d: validation error %.4g", family, step, validation_loss)
         return should_stop(curve)
 
-    request = FitRequest(family, params, train, validation, seed, threads or usable_cores(), report)
+    request = FitRequest(
+        family, params, train, validation, seed, threads or usable_cores(), report, stop_diverging
+    )
     return kind.fit(request), curve

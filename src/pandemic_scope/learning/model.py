@@ -6,16 +6,37 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+import numpy as np
 import pandas as pd
 
 from pandemic_scope.core.arrays import Floats
+from pandemic_scope.core.side_by_side import stop_if_asked
 from pandemic_scope.core.storage import read_json, write_json
+from pandemic_scope.forecasting.quantiles import weighted_interval_score
 from pandemic_scope.learning.examples import Examples
 from pandemic_scope.learning.family import Estimator, Fitting, get_family
 from pandemic_scope.learning.metrics import score
 from pandemic_scope.learning.scaling import Scaling
 
 _SCALING = "scaling.json"
+# A fit has diverged if, after so many reports, its best loss is still this far above a constant's.
+# A quantile's constant can be hard to beat, so it is given more room than a mean's.
+_DIVERGED_AFTER, _MEAN_MARGIN, _QUANTILE_MARGIN = 3, 1.1, 5.0
+
+
+class DivergedError(ArithmeticError):
+    pass
+
+
+def _hopeless_loss(fitting: Fitting) -> float:
+    if fitting.weights is not None:
+        return np.inf
+    if not fitting.levels:
+        errors = fitting.y_validation - fitting.y.mean()
+        return _MEAN_MARGIN * float(np.sqrt(np.mean(errors**2)))
+    levels = np.array(fitting.levels)
+    scores = weighted_interval_score(fitting.y_validation, np.quantile(fitting.y, levels), levels)
+    return _QUANTILE_MARGIN * float(scores.mean()) / 2
 
 
 @dataclass(frozen=True)
@@ -27,7 +48,8 @@ class FitRequest:
     seed: int
     threads: int
     # Call with the step and the training and validation losses. It answers whether to stop.
-    report: Callable[[int, float, float], bool]
+    report: Callable[[int, float, float], bool] = lambda *_: False
+    stop_diverging: bool = False
 
     def fit_estimator(
         self,
@@ -41,7 +63,14 @@ class FitRequest:
         ``Fitting``.
         """
 
+        losses = []
+
         def report(step: int, train: float, validation: float) -> bool:
+            stop_if_asked()
+            losses.append(validation)
+            is_judged = self.stop_diverging and len(losses) == _DIVERGED_AFTER
+            if is_judged and min(losses) > _hopeless_loss(fitting):
+                raise DivergedError("it did worse than a constant: try a lower learning rate")
             return self.report(step, train * unit, validation * unit)
 
         family = get_family(self.family)
@@ -124,7 +153,7 @@ class MeanModel(ScaledModel):
         scaling = Scaling.fit(request.train)
 
         def arrays(examples: Examples) -> tuple[Floats, Floats]:
-            return scaling.inputs(examples.features), scaling.targets(examples.targets)
+            return scaling.inputs(examples.features), scaling.targets(examples.first_target)
 
         return cls(request.family, scaling, request.fit_estimator(arrays, scaling.largest_target))
 
@@ -132,4 +161,4 @@ class MeanModel(ScaledModel):
         return self.estimator.predict(self.scaling.inputs(features)) * self.scaling.largest_target
 
     def score(self, examples: Examples) -> dict[str, float]:
-        return score(examples.targets, self.predict(examples.features))
+        return score(examples.first_target, self.predict(examples.features))

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from pandemic_scope.core.storage import checksums, fingerprint, locked, write_text
+from pandemic_scope.core.storage import checksums, fingerprint, locked, sqlite_url, write_text
 from pandemic_scope.learning.pipeline import run_stage, stage_needs
 from pandemic_scope.learning.search.trial import best_trial
+from pandemic_scope.learning.search.with_optuna import store_study
 from pandemic_scope.learning.stages.register import register_bundles
 from pandemic_scope.learning.stages.train import Searched, Trainer
 from pandemic_scope.learning.task import Task
@@ -35,15 +36,28 @@ def sweep(task: Task[Any]) -> list[dict[str, Any]]:
     task = prepare_data(task)
     searched, bundles = Trainer(task).train_all()
     versions = register_bundles(task, registry, bundles)
+    others = task.other_baselines("validation")
     champion = registry.champion()
     return [
         {
             **_summary(task, family, result),
+            "other_baselines": others,
+            "optuna": _as_optuna_study(task, family, result),
             "version": int(versions[family].version),
             "is_champion": champion is not None and champion.version == versions[family].version,
         }
         for family, result in searched.items()
     ]
+
+
+def _as_optuna_study(task: Task[Any], family: str, result: Searched) -> dict[str, str]:
+    """Store the search for Optuna's own tools, and give the arguments of ``optuna.load_study``."""
+    folder = task.project.cache / "optuna"
+    storage = sqlite_url(folder / "studies.db")
+    name = f"{task.name}-{family}-{result.bundle.details['search_key']}"
+    with locked(folder, "with the Optuna studies"):
+        store_study(storage, name, task.config.model[family].searched, result.trials)
+    return {"storage": storage, "study_name": name}
 
 
 def _summary(task: Task[Any], family: str, result: Searched) -> dict[str, Any]:

@@ -6,9 +6,9 @@ imported whenever one of its models is opened, so it imports slow libraries insi
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -47,12 +47,15 @@ class Task(ABC, Generic[ConfigType]):
     description: ClassVar[str]
     training_command: ClassVar[str]  # what to run when there is no model yet
     Config: ClassVar[type[TaskConfig]]
-    target_names: ClassVar[Sequence[str]]
     baseline_name: ClassVar[str]
     # The splits that become examples. Only train and validation may steer a choice.
     example_splits: ClassVar[Sequence[str]] = ("train", "validation", "test")
 
     # What every task says
+
+    @property
+    @abstractmethod
+    def target_names(self) -> Sequence[str]: ...
 
     @abstractmethod
     def shard_simulator(self) -> ShardSimulator: ...
@@ -107,10 +110,22 @@ class Task(ABC, Generic[ConfigType]):
         """More training rows, chosen in the light of the first, and what was found in choosing."""
         return None, {}
 
+    def with_threads(self, threads: int) -> Self:
+        engine = self.config.engine.model_copy(update={"threads": threads})
+        return replace(self, config=self.config.model_copy(update={"engine": engine}))
+
     def read_split(self, split: str) -> Examples:
         return read_examples(self.project, split, self.target_names)
 
     # Training and the registry
+
+    def fits_side_by_side(self) -> bool:
+        """Whether to search the families at once, each on its share of the cores.
+
+        That is quicker for small fits. At most one of the families may use Keras, whose state is
+        global.
+        """
+        return False
 
     def finish_model(self, model: Model) -> tuple[Model, dict[str, Any]]:
         """A last fit made ready to store, such as by calibration, and notes for its manifest."""
@@ -131,9 +146,9 @@ class Task(ABC, Generic[ConfigType]):
         """What tells this task's runs apart in MLflow."""
         return {}
 
-    def contest_examples(self, bundle: Bundle) -> Examples:
-        """Today's validation set, as a contender for ``champion`` takes it."""
-        return self.read_split("validation")
+    def contest_loss(self, bundle: Bundle) -> float:
+        """A contender's loss on today's validation set. The lower one is ``champion``."""
+        return bundle.model.score(self.read_split("validation"))[self.model_type().objective]
 
     # Scoring and reporting
 
@@ -142,6 +157,10 @@ class Task(ABC, Generic[ConfigType]):
         scores = {family: bundle.details["validation"] for family, bundle in bundles.items()}
         baseline = self.baseline_scores(self.read_split("train"), self.read_split("validation"))
         return {"validation": {**scores, self.baseline_name: baseline}}
+
+    def other_baselines(self, split: str) -> dict[str, dict[str, float]]:
+        """The scores of further rivals, by name."""
+        return {}
 
     def test_metrics(self, models: Mapping[str, Model], test: Examples) -> dict[str, Any]:
         """For reports/metrics.json, which has at least ``models`` and ``baseline``."""

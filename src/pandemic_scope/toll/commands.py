@@ -41,6 +41,7 @@ def add_commands(commands: Any) -> None:
     add(
         "--mortality-rate", type=float, metavar="RATE", help="of the infected, a day (default 0.01)"
     )
+    add("--first-cases", type=int, metavar="N", help="infected on day 0 (default 1)")
     add("--n-closed", type=int, metavar="N", help="busiest countries that close, with the origin")
     add("--react-time", type=int, metavar="DAYS", help="from the two weeks' end to the closures")
     add("--closure-day", type=int, metavar="DAY", help="or: the one day on which all of them close")
@@ -49,7 +50,7 @@ def add_commands(commands: Any) -> None:
 
 
 def simulate(arguments: argparse.Namespace) -> Result:
-    flags = {name: getattr(arguments, name) for name in [*_DISEASE, *_RESPONSE]}
+    flags = {name: getattr(arguments, name) for name in [*_DISEASE, "first_cases", *_RESPONSE]}
     given = {name: value for name, value in flags.items() if value is not None}
     if arguments.scenarios and (given or arguments.by_country):
         raise UserError("with --scenarios, the table's columns give the disease and the closures")

@@ -10,6 +10,8 @@ import numpy as np
 from sklearn import dummy, ensemble, linear_model, svm, tree
 
 from pandemic_scope.core.arrays import Floats
+from pandemic_scope.core.engine import usable_cores
+from pandemic_scope.core.side_by_side import side_by_side, stop_if_asked
 from pandemic_scope.core.tracking.results import log_comparison
 from pandemic_scope.learning.bundle import Bundle
 from pandemic_scope.learning.examples import Examples
@@ -35,7 +37,7 @@ def _simple_regressor(name: str, seed: int) -> Any:
         "svr": svm.SVR(epsilon=0.02),
         "tree": tree.DecisionTreeRegressor(min_samples_leaf=5, random_state=seed),
         "forest": ensemble.RandomForestRegressor(
-            60, min_samples_leaf=2, max_features=0.5, n_jobs=-1, random_state=seed
+            60, min_samples_leaf=2, max_features=0.5, random_state=seed
         ),
     }[name]
 
@@ -44,7 +46,7 @@ def _simple_predictions(regressor: Any, train: Examples, held_out: Examples) -> 
     """With the same preprocessing as the searched families."""
     scaling = Scaling.fit(train)
     with warnings.catch_warnings(action="ignore"):
-        regressor.fit(scaling.inputs(train.features), scaling.targets(train.targets))
+        regressor.fit(scaling.inputs(train.features), scaling.targets(train.first_target))
     return regressor.predict(scaling.inputs(held_out.features)).clip(0) * scaling.largest_target
 
 
@@ -55,9 +57,10 @@ def cross_validate(
     fold_of = np.arange(len(examples)) % folds
     scores = []
     for fold in range(folds):
+        stop_if_asked()
         fitted = examples.take(np.flatnonzero(fold_of != fold)[:most_rows])
         held_out = examples.take(np.flatnonzero(fold_of == fold))
-        scores.append(score(held_out.targets, learn(fitted, held_out)))
+        scores.append(score(held_out.first_target, learn(fitted, held_out)))
     means = {name: float(np.mean([one[name] for one in scores])) for name in scores[0]}
     r2_sd = float(np.std([one["r2"] for one in scores], ddof=1))
     return {"scores": {**means, "r2_sd": r2_sd}, "folds": folds, "rows": len(fitted)}
@@ -68,34 +71,41 @@ def cross_validate_families(task: "TollTask", bundles: Mapping[str, Bundle]) -> 
     settings = config.compare
     train, validation = task.read_split("train"), task.read_split("validation")
     sample = train.take(slice(settings.rows))
-    families: dict[str, Any] = {}
+    threads = max((config.engine.threads or usable_cores()) // 2, 1)
+    curves: dict[str, Any] = {}
 
-    def record(name: str, learn: Learner, params: dict[str, Any]) -> None:
+    def scored(name: str, learn: Learner, params: dict[str, Any]) -> dict[str, Any]:
         most_rows = settings.svr_rows if name == "svr" else len(sample)
         found = cross_validate(learn, sample, settings.folds, most_rows)
-        families[name] = {**found, "params": params}
         log.info("%s: cross-validated R² %.3f", name, found["scores"]["r2"])
+        return {**found, "params": params}
 
     def searched(family: str, fitted: Examples, held_out: Examples) -> Floats:
         # Early stopping watches the validation set, never the held-out fold.
         params, data = bundles[family].details["trial_params"], (fitted, validation)
-        kind = task.model_type()
-        model, _ = fit_model(kind, family, params, *data, config.seed, config.engine.threads)
+        model, _ = fit_model(task.model_type(), family, params, *data, config.seed, threads)
         return model.point_forecast(held_out.features)
 
-    for name in settings.baselines:
-        regressor = _simple_regressor(name, config.seed)
-        record(name, partial(_simple_predictions, regressor), regressor.get_params())
+    def simple_families() -> dict[str, Any]:
+        regressors = {name: _simple_regressor(name, config.seed) for name in settings.baselines}
+        return {
+            name: scored(name, partial(_simple_predictions, regressor), regressor.get_params())
+            for name, regressor in regressors.items()
+        }
 
-    curves = {}
-    for family, bundle in bundles.items():
-        learn = partial(searched, family)
-        record(family, learn, bundle.details["trial_params"])
-        curves[family] = [
-            [size, score(validation.targets, learn(train.take(slice(size)), validation))["r2"]]
-            for size in sorted(settings.learning_curve)
-            if size < len(train)
-        ]
+    def searched_families() -> dict[str, Any]:
+        found = {}
+        for family, bundle in bundles.items():
+            found[family] = scored(
+                family, partial(searched, family), bundle.details["trial_params"]
+            )
+            curves[family] = []
+            for size in sorted(size for size in settings.learning_curve if size < len(train)):
+                predicted = searched(family, train.take(slice(size)), validation)
+                curves[family].append([size, score(validation.first_target, predicted)["r2"]])
+        return found
 
+    simple, tuned = side_by_side([simple_families, searched_families])
+    families = simple | tuned
     log_comparison(store, families, provenance(task))
     return {"families": families, "learning_curves": curves}

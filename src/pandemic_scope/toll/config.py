@@ -34,11 +34,15 @@ class TollConfig(WorldConfig):
     closures: Closures
     scenarios: Scenarios
     features: FeatureSettings
+    prediction: Literal["mean", "quantiles"] = "mean"
+    escape_classifier: dict[str, dict[str, Any]] = Field(default_factory=dict)
     refine: Refine
     compare: Compare
 
     def parameter_sets(self) -> Iterator[tuple[str, str, dict[str, Any]]]:
         yield "refine.pilot.", "xgboost", self.refine.pilot
+        for family, params in self.escape_classifier.items():
+            yield f"escape_classifier.{family}.", family, params
         yield from super().parameter_sets()
 
 

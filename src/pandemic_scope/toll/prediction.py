@@ -10,16 +10,19 @@ from pandemic_scope.core.reports.numbers import people
 from pandemic_scope.core.reports.report import Report
 from pandemic_scope.errors import UserError
 from pandemic_scope.learning.bundle import Bundle
+from pandemic_scope.learning.model import ScaledModel
 from pandemic_scope.learning.unusual import out_of_range
 from pandemic_scope.learning.world_task import world_of
 from pandemic_scope.toll.features.observed import observed_outbreak
 from pandemic_scope.toll.features.sets import FeatureSet
-from pandemic_scope.toll.model import TollModel
+from pandemic_scope.toll.model import TARGET
+from pandemic_scope.toll.quantile_model import BOUNDS, CHANCE
 from pandemic_scope.toll.simulation.given import check_limits, refuse_in
 from pandemic_scope.toll.simulation.window import Window
 
 # Below this, whole-person counts are too coarse for ratios that were learned on fractional ones.
 _FEW_EVENTS = 20
+ESCAPE_MEANS = "that it infects a tenth of the people outside its origin"
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Question:
 class Forecast(Findings):
     """A death toll from a model that learned from simulated pandemics."""
 
-    predicted_deaths: float
+    predicted_deaths: float  # the median or, from a model of the thesis's kind, the mean
     # The 5th and 95th centiles of the true toll among validation runs with a like prediction.
     similar_simulations: tuple[float, float]
     origin: str
@@ -53,15 +56,28 @@ class Forecast(Findings):
     features: dict[str, float]
     notes: list[str]  # how the counts were used
     warnings: list[str]  # reasons to distrust the answer
+    # The next two are None from a model of the thesis's kind.
+    chance_of_escape: float | None = None
+    intervals: dict[str, float] | None = None  # lower_90, lower_50, upper_50 and upper_90
 
     def report(self) -> Report:
         report = Report(f"Predicted world death toll: {people(self.predicted_deaths)}")
         report.summary = {**asdict(self), "model": "toll", "trained_on": "simulations"}
         report.warnings = list(self.warnings)
-        low, high = map(people, self.similar_simulations)
-        report.say(
-            f"Nine in ten simulations with a like prediction ended between {low} and {high}."
-        )
+        if self.intervals is None:
+            low, high = map(people, self.similar_simulations)
+            report.say(
+                f"Nine in ten simulations with a like prediction ended between {low} and {high}."
+            )
+        else:
+            bounds = {name: people(deaths) for name, deaths in self.intervals.items()}
+            report.say(
+                "That is the median. The 50% interval is {lower_50} to {upper_50}, and the 90%"
+                " interval {lower_90} to {upper_90}.".format(**bounds)
+            )
+            report.say(
+                f"The chance that it escapes is {self.chance_of_escape:.1%}: {ESCAPE_MEANS}."
+            )
         source = f"version {self.version}" if self.version else "from models/"
         report.say(f"Model: {self.family}, {source}. It learned from simulated pandemics only.")
         for note in self.notes:
@@ -80,11 +96,12 @@ def answer(question: Question, bundle: Bundle, version: int | None) -> Forecast:
     )
     features = FeatureSet.from_recipe(details["recipe"], world).compute(outbreak)
     values = {str(name): float(value) for name, value in features.iloc[0].items()}
-    predicted = float(bundle.model.predict(features)[0])
+    so_far = float(outbreak.window.new_dead.sum())
+    predicted, chance, intervals = predict_one(bundle, features, so_far)
     bands = details["outcome_bands"]
     _, low, high = next((band for band in bands if predicted <= band[0]), bands[-1])
     return Forecast(
-        predicted_deaths=max(predicted, float(outbreak.window.new_dead.sum())),
+        predicted_deaths=predicted,
         similar_simulations=(low, high),
         origin=code,
         family=bundle.model.family,
@@ -92,11 +109,23 @@ def answer(question: Question, bundle: Bundle, version: int | None) -> Forecast:
         features=values,
         notes=notes,
         warnings=list(_warnings(bundle, values, outbreak.window)),
+        chance_of_escape=chance,
+        intervals=intervals,
     )
 
 
+def predict_one(
+    bundle: Bundle, features: pd.DataFrame, at_least: float = 0
+) -> tuple[float, float | None, dict[str, float] | None]:
+    """The point forecast and, if the model has them, the chance of escape and the intervals."""
+    model = bundle.model
+    row = dict(zip(model.outputs, model.predict(features).ravel().tolist(), strict=True))
+    intervals = {name: max(row[name], at_least) for name in BOUNDS if name in row}
+    return max(row[TARGET], at_least), row.get(CHANCE), intervals or None
+
+
 def _warnings(bundle: Bundle, features: dict[str, float], window: Window) -> Iterator[str]:
-    assert isinstance(bundle.model, TollModel)
+    assert isinstance(bundle.model, ScaledModel)
     yield from out_of_range(bundle.model.scaling, features)
     if min(window.new_infected.sum(), window.new_dead.sum()) < _FEW_EVENTS:
         yield f"with under {_FEW_EVENTS} cases or deaths in the window, its rates are unreliable"

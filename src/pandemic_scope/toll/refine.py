@@ -39,7 +39,7 @@ def guided_scenarios(task: "TollTask") -> tuple[pd.DataFrame, dict[str, Any]]:
     columns = [ID, "origin", *PARAMETERS]
     drawn = read_simulations(task.project.data("simulations"), "validation", columns)
     drawn = drawn.set_index(ID).loc[guide.features.index]
-    errors = first.predict(guide.features) - guide.targets
+    errors = first.predict(guide.features) - guide.first_target
     error_map = fit_error_map(drawn, errors, world, config.seed)
 
     # The control takes the block's first ids, and the candidates follow them.
@@ -63,11 +63,11 @@ def guided_scenarios(task: "TollTask") -> tuple[pd.DataFrame, dict[str, Any]]:
         name: read_simulations(folder, name, PARAMETERS).quantile([0.25, 0.5, 0.75]).to_dict("list")
         for name in chosen
     }
-    gain = paired_gain(judge.targets, predictions["guided"], predictions["random"])
+    gain = paired_gain(judge.first_target, predictions["guided"], predictions["random"])
     return tables["guided"], {
         "extra_scenarios": count,
         "judged_on": len(judge),
-        "scores": {name: score(judge.targets, guess) for name, guess in predictions.items()},
+        "scores": {name: score(judge.first_target, guess) for name, guess in predictions.items()},
         "guided_over_random": gain,
         "quartiles": quartiles,
     }

@@ -19,6 +19,7 @@ from pandemic_scope.toll import charts
 from pandemic_scope.toll.config import toll_config
 from pandemic_scope.toll.features.sets import FeatureSet
 from pandemic_scope.toll.model import TARGET
+from pandemic_scope.toll.prediction import ESCAPE_MEANS, predict_one
 from pandemic_scope.toll.simulation.given import checked_scenarios
 from pandemic_scope.toll.simulation.trajectory import Trajectory, days_worth_showing
 from pandemic_scope.toll.task import make_simulator
@@ -47,8 +48,8 @@ class Explorer:
     def runs(self, scenario: dict[str, Any]) -> dict[str, Trajectory]:
         return with_and_without_closures(self.simulator, scenario)
 
-    def predicted_toll(self, scenario: dict[str, Any]) -> tuple[float, Bundle]:
-        """What the champion makes of this scenario's first two weeks."""
+    def prediction(self, scenario: dict[str, Any]) -> tuple[Bundle, pd.DataFrame]:
+        """The champion, and the features of this scenario's first two weeks."""
         bundle, feature_set = self._champion.current()
         rows = checked_scenarios(pd.DataFrame([scenario]), self.simulator.world)
         feature_set.world.names.code(scenario["origin"])  # the model may be of another world
@@ -57,7 +58,7 @@ class Explorer:
             raise UserError(
                 "there is no prediction, because this outbreak has no first death to start from"
             )
-        return float(bundle.model.point_forecast(features.drop(columns=[ID, TARGET]))[0]), bundle
+        return bundle, features.drop(columns=[ID, TARGET])
 
 
 def _with_features(bundle: Bundle, version: int | None) -> tuple[Bundle, FeatureSet]:
@@ -82,10 +83,16 @@ def draw(explorer: Explorer, scenario: dict[str, Any]) -> list[Any]:
         f"simulated, {name}": people(run.totals()["total_deceased"]) for name, run in runs.items()
     }
     try:
-        predicted, bundle = explorer.predicted_toll(scenario)
+        bundle, features = explorer.prediction(scenario)
+        predicted, chance, intervals = predict_one(bundle, features)
         tolls[f"predicted by the champion ({bundle.model.family}) from two weeks"] = people(
             predicted
         )
+        if intervals:
+            for mass in (50, 90):
+                ends = (people(intervals[f"{end}_{mass}"]) for end in ("lower", "upper"))
+                tolls[f"its {mass}% interval"] = " to ".join(ends)
+            tolls[f"its chance {ESCAPE_MEANS}"] = f"{chance:.1%}"
         remarks = []
         if bundle.details["smoke"]:
             remarks.append("the champion comes from a smoke run, and is a poor one")

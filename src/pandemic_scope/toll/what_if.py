@@ -98,9 +98,12 @@ def one_population(people: float, disease: dict[str, Any], days: int, folder: Pa
     check_limits(given, refuse_in(given))
     if not 1 <= people <= 1e12:
         raise UserError(f"--population must be from 1 to 1e12, not {people:g}")
+    first_cases = disease.get("first_cases", 1)
+    if first_cases > people:
+        raise UserError("--first-cases is more than --population")
     course = solve_sird(people, days=days, **disease)
     save_png(population_figure(course, _title(disease)), folder / "curves.png")
     write_csv(course.reset_index(), folder / "daily.csv")
     totals = course[["new_infected", "new_recovered", "new_dead"]].sum()
-    totals["new_infected"] += 1  # the first case
+    totals["new_infected"] += first_cases
     return {"one population": dict(zip(TOTALS, totals.tolist(), strict=True))}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -32,7 +32,7 @@ class WeeklyTask(Task[WeeklyConfig]):
     description = "Weekly forecasts for many places"
     training_command = "pscope run experiment=weekly"
     Config = WeeklyConfig
-    target_names: ClassVar[list[str]] = [*TARGETS, WEIGHT]
+    target_names = (*TARGETS, WEIGHT)
     baseline_name = "damped trend"
 
     def input_files(self) -> list[Path]:

@@ -1,6 +1,7 @@
 """Gradient-boosted trees."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -69,6 +70,10 @@ def fit(params: Params, fitting: Fitting) -> Trees:
             "quantile_alpha": list(fitting.levels),
         }
 
+    if fitting.smoothing:
+        # The loss is straight far from zero, where a Newton step would be huge unless capped.
+        loss |= {"base_score": 0.0, "max_delta_step": 0.5}
+
     class Reporter(xgb.callback.TrainingCallback):
         def after_iteration(self, model: Any, epoch: int, evals_log: Any) -> bool:
             errors = (
@@ -96,10 +101,19 @@ def fit(params: Params, fitting: Fitting) -> Trees:
         evals=[(train, "train"), (validation, "validation")],
         callbacks=[xgb.callback.EarlyStopping(rounds=params.patience, save_best=True), Reporter()],
         verbose_eval=False,
+        obj=partial(_smooth_pinball, fitting) if fitting.smoothing else None,
     )
     if fitting.targets > 1:
         booster.set_attr(targets=str(fitting.targets))
     return Trees(booster)
+
+
+def _smooth_pinball(fitting: Fitting, predicted: Floats, _: Any) -> tuple[Floats, Floats]:
+    """The gradient and curvature of the pinball loss, with sqrt(e² + s²) in place of |e|."""
+    error = predicted - fitting.y[:, None].astype(np.float32)
+    size = np.sqrt(error * error + fitting.smoothing**2)
+    levels = np.array(fitting.levels, np.float32)
+    return error / size / 2 + 0.5 - levels, fitting.smoothing**2 / (2 * size * size * size)
 
 
 def _one_target_each(

@@ -84,8 +84,8 @@ class Search(Settings):
     trials: PositiveInt
     timeout: PositiveFloat | None
     workers: PositiveInt | None
-    sampler: Literal["bayesian", "random"]
-    pruner: Literal["median", "percentile", "none"]
+    sampler: Literal["bayesian", "random", "sobol"]
+    pruner: Literal["median", "percentile", "hyperband", "none"]
     startup_trials: PositiveInt
     warmup_reports: NonNegativeInt
     rows: Annotated[int, Field(ge=50)]

@@ -3,12 +3,12 @@
 import time
 import uuid
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from pandemic_scope.learning.examples import Examples
 from pandemic_scope.learning.fitting import CurvePoint, fit_model
-from pandemic_scope.learning.model import Model
+from pandemic_scope.learning.model import DivergedError, Model
 
 Pruner = Callable[[list[CurvePoint]], bool]
 
@@ -61,11 +61,14 @@ def run_trial(
     train, validation = data
     try:
         model, curve = fit_model(
-            kind, family, params, train, validation, seed, threads, should_stop
+            kind, family, params, train, validation, seed, threads, should_stop, stop_diverging=True
         )
         metrics = model.score(validation)
         if not metrics[kind.objective] < float("inf"):
             raise FloatingPointError("the model's predictions are not finite")
+    except DivergedError as error:
+        diverged = failed_trial(number, params, started, error, kind.objective)
+        return replace(diverged, state="pruned")
     except Exception as error:
         return failed_trial(number, params, started, error, kind.objective)
     state: Literal["complete", "pruned"] = "pruned" if pruned else "complete"

@@ -19,7 +19,8 @@ def _hyperparameters(space: Space) -> Any:
     declared = keras_tuner.HyperParameters()
     for name, values in space.items():
         if isinstance(values, Choice):
-            declared.Choice(name, values.choices)
+            # By position, because Keras Tuner refuses values of mixed types, such as 0 and 0.5.
+            declared.Choice(name, list(range(len(values.choices))))
         elif values.low == values.high:
             declared.Fixed(name, values.low)
         else:
@@ -28,7 +29,9 @@ def _hyperparameters(space: Space) -> Any:
     return declared
 
 
-def suggest(space: Space, search: Search, history: list[Trial], seed: int) -> dict[str, Any]:
+def suggest(
+    space: Space, search: Search, history: list[Trial], running: list[dict[str, Any]], seed: int
+) -> dict[str, Any]:
     declared = _hyperparameters(space)
     options = {
         "objective": keras_tuner.Objective("log_loss", "min"),
@@ -43,15 +46,31 @@ def suggest(space: Space, search: Search, history: list[Trial], seed: int) -> di
         if search.sampler == "bayesian" and free
         else keras_tuner.oracles.RandomSearchOracle(**options)
     )
+
+    def add(params: dict[str, Any], status: str) -> Any:
+        values = declared.copy()
+        values.values = {
+            name: kind.choices.index(params[name]) if isinstance(kind, Choice) else params[name]
+            for name, kind in space.items()
+        }
+        trial = TunerTrial(values, str(len(oracle.trials)), status=status)
+        oracle.trials[trial.trial_id] = trial
+        return trial
+
+    scored = [trial for trial in history if trial.metrics]
     for trial in history:
-        if trial.state == "complete":
-            values = declared.copy()
-            values.values = {name: trial.params[name] for name in space}
-            past = TunerTrial(values, str(trial.number), status="COMPLETED")
-            past.score = math.log(trial.loss + 1)
-            oracle.trials[past.trial_id] = past
+        if scored and trial.state != "failed":  # one that diverged counts as the worst so far
+            loss = min(trial.loss, max(other.loss for other in scored))
+            add(trial.params, "COMPLETED").score = math.log(loss + 1)
+    for worker, params in enumerate(running):
+        oracle.ongoing_trials[f"worker {worker}"] = add(params, "RUNNING")
     with warnings.catch_warnings(action="ignore"):  # its Gaussian process frets about convergence
         suggested = oracle.populate_space("next")["values"]
     return {
-        name: value.item() if hasattr(value, "item") else value for name, value in suggested.items()
+        name: kind.choices[suggested[name]] if isinstance(kind, Choice) else _plain(suggested[name])
+        for name, kind in space.items()
     }
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if hasattr(value, "item") else value

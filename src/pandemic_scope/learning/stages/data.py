@@ -2,12 +2,16 @@
 
 import logging
 from collections.abc import Sequence
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pandemic_scope.core.engine import usable_cores
 from pandemic_scope.core.progress import progress_bar
+from pandemic_scope.core.side_by_side import side_by_side
 from pandemic_scope.core.storage import MANIFEST, atomic_folder, read_json, seal, write_json
 from pandemic_scope.learning.datasets import parquet_files, read_shards, write_features
 from pandemic_scope.learning.examples import ID
@@ -53,13 +57,16 @@ def refine(task: Task[Any]) -> None:
 def split_features(task: Task[Any], simulations: Path, split: str) -> pd.DataFrame:
     names = read_json(simulations / MANIFEST)["files"]
     shard_count = sum(name.startswith(f"{split}-") for name in names)
-    tables, simulated = [], 0
+    threads = task.config.engine.threads or usable_cores()
+    shards = (rows for _, rows in read_shards(simulations, split) if len(rows))
+    tables: list[pd.DataFrame] = []
+    simulated = 0
     with progress_bar(f"Features of {split}", shard_count, "shards") as bar:
-        for _, rows in read_shards(simulations, split):
-            if len(rows):
-                tables.append(task.feature_table(rows))
-                simulated += rows[ID].nunique()
-            bar.update()
+        # The first shard goes alone, because it does the imports.
+        while batch := list(islice(shards, threads if tables else 1)):
+            tables += side_by_side([partial(task.feature_table, rows) for rows in batch])
+            simulated += sum(rows[ID].nunique() for rows in batch)
+            bar.update(len(batch))
     table = pd.concat(tables, ignore_index=True)
     if left_out := simulated - table[ID].nunique():
         log.warning("Left out %d %s scenarios with nothing to forecast from", left_out, split)

@@ -19,7 +19,6 @@ def register_bundles(
 ) -> dict[str, Any]:
     """Each family's model version. Only validation data decide the champion."""
     example, source = task.read_split("validation").features.head(3), provenance(task)
-    objective = task.model_type().objective
 
     def validation_loss(bundle: Bundle) -> float:
         if bundle.task_name != task.name:
@@ -27,7 +26,7 @@ def register_bundles(
                 f"it is a model of the {bundle.task_name} task, so the two need different values of"
                 " tracking.model_name"
             )
-        return bundle.model.score(task.contest_examples(bundle))[objective]
+        return task.contest_loss(bundle)
 
     versions = {}
     for bundle in sorted(bundles, key=lambda bundle: bundle.validation_loss):
@@ -47,6 +46,8 @@ def register(task: Task[Any]) -> None:
 
     metrics = read_json(reports / "metrics.json")
     context = prefixed("baseline_test", metrics["baseline"])
+    for name, scores in metrics.get("other_baselines", {}).items():
+        context |= prefixed(f"{name}_test", scores)
     context |= {name: value for name, value in metrics.items() if isinstance(value, float)}
     for family, version in versions.items():
         scores = prefixed("test", metrics["models"][family])

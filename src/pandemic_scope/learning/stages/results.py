@@ -38,6 +38,8 @@ def evaluate(task: Task[Any]) -> None:
     }
     metrics["n_train"] = len(training_examples(task.project, task.target_names))
     metrics |= task.test_metrics(models, test)
+    if others := task.other_baselines("test"):
+        metrics["other_baselines"] = others
     for family, model in models.items():
         loss = metrics["models"][family][model.objective]
         log.info("Test set, %s: %s %.4g", family, model.objective, loss)
@@ -60,7 +62,7 @@ def report(task: Task[Any]) -> None:
 
 def _predicted_table(bundles: Mapping[str, Bundle], test: Examples) -> pd.DataFrame:
     shown = test.take(slice(_PLOTTED_ROWS))
-    true = shown.targets.reshape(len(shown), -1)[:, 0]
+    true = shown.first_target
     return pd.concat(
         pd.DataFrame({"true_deaths": true, "family": family}).assign(
             predicted_deaths=bundle.model.point_forecast(shown.features)

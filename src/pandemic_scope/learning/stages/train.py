@@ -5,12 +5,14 @@ import logging
 import shutil
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pandemic_scope.core.dependencies import Dependencies
-from pandemic_scope.core.engine import Engine, open_engine
+from pandemic_scope.core.engine import Engine, LocalEngine, open_engine, usable_cores
 from pandemic_scope.core.resolved import StageNeeds
+from pandemic_scope.core.side_by_side import side_by_side
 from pandemic_scope.core.storage import atomic_folder, checksums, fingerprint, locked, make_folder
 from pandemic_scope.errors import UserError
 from pandemic_scope.learning import released
@@ -19,7 +21,7 @@ from pandemic_scope.learning.datasets import data_hash, training_examples
 from pandemic_scope.learning.family import other_families
 from pandemic_scope.learning.fitting import fit_model
 from pandemic_scope.learning.model import Model
-from pandemic_scope.learning.search.driver import SearchJob, run_search
+from pandemic_scope.learning.search.driver import SearchJob, load_libraries, run_search
 from pandemic_scope.learning.search.figures import search_figures
 from pandemic_scope.learning.search.journal import Journal
 from pandemic_scope.learning.search.trial import Trial, best_trial
@@ -51,11 +53,23 @@ class Trainer:
         self._data_hash = data_hash(task.project)
         self._baseline = task.baseline_scores(task.read_split("train"), self._validation)
         self._searches = task.project.cache / "searches"
+        engine, families = task.config.engine, len(task.config.model)
+        cores = engine.threads or usable_cores()
+        is_local = engine.name == "local" and (task.config.search.workers or 1) == 1
+        self._is_side_by_side = is_local and 1 < families <= cores and task.fits_side_by_side()
+        self._threads = cores // families if self._is_side_by_side else cores
 
     def train_all(self) -> tuple[dict[str, Searched], list[Bundle]]:
         """Each family's search, and every model: the searches' own, then their blends."""
-        with open_engine(self._config.engine, self._config.search.workers) as engine:
-            searched = {family: self._search(family, engine) for family in self._config.model}
+        families = list(self._config.model)
+        if self._is_side_by_side:
+            load_libraries(self._config.model)
+            engine: Engine = LocalEngine(self._threads)
+            results = side_by_side([partial(self._search, family, engine) for family in families])
+        else:
+            with open_engine(self._config.engine, self._config.search.workers) as engine:
+                results = [self._search(family, engine) for family in families]
+        searched = dict(zip(families, results, strict=True))
         bundles = [result.bundle for result in searched.values()]
         return searched, bundles + self._blends(bundles)
 
@@ -114,8 +128,8 @@ class Trainer:
 
     def _fit(self, family: str, params: dict[str, Any]) -> Fit:
         config, kind, data = self._config, self._task.model_type(), (self._train, self._validation)
-        model, curve = fit_model(kind, family, params, *data, config.seed, config.engine.threads)
-        model, notes = self._task.finish_model(model)
+        model, curve = fit_model(kind, family, params, *data, config.seed, self._threads)
+        model, notes = self._task.with_threads(self._threads).finish_model(model)
         scores = model.score(self._validation)
         return model, {"params": params, "validation": scores, **notes, "curve": curve}
 

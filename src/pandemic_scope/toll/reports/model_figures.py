@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.core.reports.style import BLUE, GREY, ORANGE, PALETTE, in_people, panels
+from pandemic_scope.forecasting.events import calibration
 from pandemic_scope.learning.examples import Examples
 
 _CORRELATION_ROWS = 20_000
@@ -29,7 +30,7 @@ def correlations(examples: Examples) -> Figure:
     sample = examples.take(slice(_CORRELATION_ROWS))
     # A log has the same ranks as its feature.
     columns = [name for name in sample.features if not name.endswith("_log")]
-    matrix = sample.features[columns].assign(death_toll=sample.targets).rank().corr()
+    matrix = sample.features[columns].assign(death_toll=sample.first_target).rank().corr()
     side = 3 + 0.22 * len(matrix)
     figure, (panel,) = panels(width=side + 1, height=side)
     image = panel.imshow(matrix, cmap="RdBu_r", vmin=-1, vmax=1)
@@ -77,10 +78,12 @@ def training_curves(models: Mapping[str, Any]) -> Figure:
         steps, train, validation = np.array(details["curve"]).reshape(-1, 3).T
         panel.plot(steps, train, color=GREY, label="training")
         panel.plot(steps, validation, color=ORANGE, label="validation")
-        panel.set(
-            title=family, xlabel="boosting round or epoch", ylabel="RMSE (deaths)", ylim=(0, None)
-        )
-        in_people(panel.yaxis)
+        panel.set(title=family, xlabel="boosting round or epoch", ylim=(0, None))
+        if details.get("prediction") == "quantiles":
+            panel.set_ylabel("pinball loss (powers of ten)")
+        else:
+            panel.set_ylabel("RMSE (deaths)")
+            in_people(panel.yaxis)
         panel.legend()
     return figure
 
@@ -111,4 +114,17 @@ def residuals(true: Floats, predictions: pd.DataFrame) -> Figure:
         panel.axhline(0, color=ORANGE, linewidth=1)
         panel.set(title=family, xlabel="predicted toll", ylabel="true minus predicted")
         in_people(panel.xaxis, panel.yaxis)
+    return figure
+
+
+def reliability(escaped: pd.Series, chances: pd.DataFrame) -> Figure:
+    figure, (panel, counts) = panels(2, height=4.2)
+    panel.plot([0, 1], [0, 1], color="black", linewidth=1)
+    for colour, name in zip(PALETTE * 9, chances, strict=False):
+        groups = calibration(escaped, chances[name])
+        panel.plot(groups["chance"], groups["happened"], "o-", color=colour, label=name)
+        counts.semilogy(groups["chance"], groups["n"], "o-", color=colour)
+    panel.set(xlabel="forecast chance of escape", ylabel="share that escaped")
+    counts.set(xlabel="forecast chance of escape", ylabel="test scenarios")
+    panel.legend()
     return figure

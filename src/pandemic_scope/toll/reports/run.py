@@ -14,7 +14,8 @@ from pandemic_scope.learning.bundle import Bundle
 from pandemic_scope.learning.datasets import data_hash
 from pandemic_scope.learning.importance import permutation_importance
 from pandemic_scope.learning.metrics import score_by_size
-from pandemic_scope.toll.model import TARGET
+from pandemic_scope.toll.model import ESCAPED, TARGET
+from pandemic_scope.toll.quantile_model import CHANCE
 from pandemic_scope.toll.reports import model_figures as draw
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def _importances(task: "TollTask", bundles: Mapping[str, Bundle]) -> pd.DataFram
     falls = {}
     for family, bundle in bundles.items():
         predict, rng = bundle.model.point_forecast, np.random.default_rng(task.config.seed)
-        falls[family] = permutation_importance(predict, sample.features, sample.targets, rng)
+        falls[family] = permutation_importance(predict, sample.features, sample.first_target, rng)
     return pd.DataFrame(falls)
 
 
@@ -42,7 +43,7 @@ def run_page(task: "TollTask", bundles: Mapping[str, Bundle]) -> str:
     predictions = pd.read_parquet(reports / "predictions.parquet")
     true = predictions[TARGET].to_numpy()
     figures = {
-        "target": draw.target_distribution(train.targets),
+        "target": draw.target_distribution(train.first_target),
         "correlations": draw.correlations(train),
         "comparison": draw.family_comparison(found["comparison"]["families"], families),
         "importances": draw.importances(_importances(task, bundles)),
@@ -51,6 +52,9 @@ def run_page(task: "TollTask", bundles: Mapping[str, Bundle]) -> str:
         "predicted": draw.predicted_against_true(true, predictions[families]),
         "residuals": draw.residuals(true, predictions[families]),
     }
+    if "coverage" in found["metrics"]:
+        chances = {name: predictions[f"{name}_{CHANCE}"] for name in [*families, "formula"]}
+        figures["reliability"] = draw.reliability(predictions[ESCAPED], pd.DataFrame(chances))
     return render(
         Path(__file__).with_name("run_report.html.j2"),
         **found,
@@ -60,7 +64,7 @@ def run_page(task: "TollTask", bundles: Mapping[str, Bundle]) -> str:
         fill=read_json(task.project.data("world") / "fill.json"),
         by_size={
             name: score_by_size(true, predictions[name].to_numpy()).to_dict("records")
-            for name in [*families, "mean"]
+            for name in [*families, "formula_median", "formula", "mean"]
         },
         figures={name: data_uri(png(figure)) for name, figure in figures.items()},
     )

@@ -10,6 +10,7 @@ import pandas as pd
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.epi.world.model import World
 from pandemic_scope.toll.simulation.closures import plan_closures
+from pandemic_scope.toll.simulation.dynamics import first_cases
 from pandemic_scope.toll.simulation.settings import Closures, Dynamics
 from pandemic_scope.toll.simulation.trajectory import Trajectory
 
@@ -35,8 +36,9 @@ def simulate_dense(
     s = world.population.copy()
     i, r, d = np.zeros((3, world.size))
     origin = world.codes.get_loc(row["origin"])
-    s[origin] -= 1
-    i[origin] = 1
+    (cases,) = first_cases(scenario)
+    s[origin] -= cases
+    i[origin] = cases
 
     plan = plan_closures(world, scenario, closures, seed)
     closure_day, triggered, deaths = np.full(world.size, np.inf), False, 0.0
@@ -67,4 +69,4 @@ def simulate_dense(
         closing = closure_day == day
         flows[closing, :] = 0
         flows[:, closing] = 0
-    return Trajectory(world.codes, row["origin"], history, closure_day)
+    return Trajectory(world.codes, row["origin"], history, closure_day, cases)

@@ -46,3 +46,8 @@ def build_network(world: World, dynamics: Dynamics) -> Network:
         smallest_pool=np.maximum(flows.sum(axis=1) * conserving, _NOBODY),
         fewest_infected=0.0 if conserving else -np.inf,
     )
+
+
+def first_cases(scenarios: pd.DataFrame) -> Floats:
+    """How many are infected in the origin on day 0: one, unless the scenario says otherwise."""
+    return scenarios.reindex(columns=["first_cases"])["first_cases"].fillna(1).to_numpy(float)

@@ -24,6 +24,7 @@ LIMITS = {
     "react_time": (0, np.inf, True),
     "closure_day": (0, np.inf, True),
     "death_limit": (0, np.inf, False),
+    "first_cases": (1, np.inf, True),
     "scenario": (0, 2**53, True),
 }
 
@@ -38,7 +39,7 @@ def check_limits(values: pd.DataFrame, refuse: Refuse) -> None:
         fits = np.isfinite(given) & given.between(low, high) & ((given % 1 == 0) | (not whole))
         span = f"of {low} or more" if high == np.inf else f"from {low} to {high}"
         bad = ~fits if column in REQUIRED else ~fits & given.notna()
-        refuse(column, bad, f"must be a {'whole ' * whole}number {span}")
+        refuse(column, bad, f"must be a {'whole number' if whole else 'number'} {span}")
 
 
 def refuse_in(frame: pd.DataFrame) -> Refuse:
@@ -72,6 +73,8 @@ def checked_scenarios(
         hint = world.names.hint(names[unknown].iloc[0])
         refuse("origin", unknown, f"is not a country of this world.{hint}")
 
+    people = world.population[world.positions(scenarios["origin"])]
+    refuse("first_cases", scenarios["first_cases"] > people, "is more than the origin's population")
     scenarios["n_closed"] = scenarios["n_closed"].fillna(0)
     too_many = scenarios["n_closed"] > world.size
     refuse("n_closed", too_many, f"is more than the world's {world.size} countries")

@@ -11,7 +11,7 @@ import pandas as pd
 from pandemic_scope.core.arrays import Floats
 from pandemic_scope.epi.world.model import World
 from pandemic_scope.toll.simulation.closures import plan_closures
-from pandemic_scope.toll.simulation.dynamics import build_network, daily_rates
+from pandemic_scope.toll.simulation.dynamics import build_network, daily_rates, first_cases
 from pandemic_scope.toll.simulation.kernel.loop import advance
 from pandemic_scope.toll.simulation.kernel.state import INFECTED, NEW_DEAD, SUSCEPTIBLE, Batch
 from pandemic_scope.toll.simulation.settings import Closures, Dynamics
@@ -33,6 +33,7 @@ class Simulator:
 
     Scenarios are rows with ``scenario`` (the id of its random draws), ``origin``, ``r0``,
     ``recovery_days``, ``mortality_rate``, ``n_closed``, and ``react_time`` or ``closure_day``.
+    They may have ``first_cases``.
     """
 
     world: World
@@ -66,12 +67,8 @@ class Simulator:
         network = build_network(self.world, self.dynamics)
         advance(network, batch, np.arange(len(scenarios)), 0, self.dynamics.days)
         closure_days = batch.trigger_day[:, None] + batch.closure_delay
-        return [
-            Trajectory(self.world.codes, origin, history, closure_day)
-            for origin, history, closure_day in zip(
-                scenarios["origin"], batch.history, closure_days, strict=True
-            )
-        ]
+        runs = (scenarios["origin"], batch.history, closure_days, first_cases(scenarios))
+        return [Trajectory(self.world.codes, *run) for run in zip(*runs, strict=True)]
 
     def _overdraws(self, removal: Floats) -> np.ndarray:
         """Where I can turn negative. Negative travellers then make new cases until the last day."""
@@ -82,8 +79,9 @@ class Simulator:
         origin = self.world.positions(scenarios["origin"])
         people = np.zeros((n, 4, countries))
         people[:, SUSCEPTIBLE] = self.world.population
-        people[np.arange(n), SUSCEPTIBLE, origin] -= 1
-        people[np.arange(n), INFECTED, origin] = 1
+        cases = first_cases(scenarios)
+        people[np.arange(n), SUSCEPTIBLE, origin] -= cases
+        people[np.arange(n), INFECTED, origin] = cases
         plan = plan_closures(self.world, scenarios, self.closures, self.seed, self.redraw_delays)
         return Batch(
             rates=np.ascontiguousarray(daily_rates(scenarios, self.dynamics)),
@@ -91,7 +89,7 @@ class Simulator:
             trigger_deaths=np.column_stack([plan.total_deaths, plan.daily_deaths]),
             people=people,
             trigger_day=np.full(n, np.inf),
-            totals=np.tile([1.0, 0.0, 0.0], (n, 1)),
+            totals=np.outer(cases, [1.0, 0.0, 0.0]),
             still_to_come=np.zeros(n),
             daily=np.zeros((n, days, 4)),
             history=np.zeros((n if keep_history else 0, days, 7, countries)),
@@ -127,4 +125,4 @@ class Simulator:
         outcomes = pd.DataFrame(totals, columns=TOTALS)
         outcomes["day_a"] = day_a
         outcomes["final_population"] = batch.people.sum(axis=(1, 2))
-        return outcomes.join(Window.cut(batch.daily, day_a, infected_at_start=1).to_frame())
+        return outcomes.join(Window.cut(batch.daily, day_a, first_cases(scenarios)).to_frame())

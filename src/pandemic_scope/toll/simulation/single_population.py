@@ -9,7 +9,12 @@ from pandemic_scope.toll.simulation.trajectory import SERIES
 
 
 def solve_sird(
-    population: float, r0: float, recovery_days: float, mortality_rate: float, days: int
+    population: float,
+    r0: float,
+    recovery_days: float,
+    mortality_rate: float,
+    days: int,
+    first_cases: int = 1,
 ) -> pd.DataFrame:
     """From one case, the compartments at the end of each day and that day's new counts."""
     beta, gamma, omega = r0 / recovery_days, 1 / recovery_days, mortality_rate
@@ -22,7 +27,13 @@ def solve_sird(
 
     # Cases stand in for S, which would lose the first few of them to rounding.
     solution = solve_ivp(
-        slopes, (0, days), [1, 1, 0, 0], "LSODA", np.arange(days + 1), rtol=1e-10, atol=1e-12
+        slopes,
+        (0, days),
+        [first_cases, first_cases, 0, 0],
+        "LSODA",
+        np.arange(days + 1),
+        rtol=1e-10,
+        atol=1e-12,
     )
     cases, infected, recovered, dead = np.maximum(solution.y, 0)
     stocks = np.maximum([population - cases, infected, recovered, dead], 0)[:, 1:]

@@ -27,6 +27,7 @@ class Trajectory:
     origin: str
     history: Floats  # (days, SERIES, countries)
     closure_day: Floats  # by country; inf for never
+    first_cases: float = 1
 
     def world(self) -> pd.DataFrame:
         """World sums by day, and the number of countries with at least one person infected."""
@@ -47,9 +48,9 @@ class Trajectory:
         return pd.DataFrame(np.moveaxis(self.history, 1, 2).reshape(len(index), -1), index, SERIES)
 
     def totals(self) -> dict[str, float]:
-        """Everyone ever infected (the first case included), recovered and dead."""
+        """Everyone ever infected (the first cases included), recovered and dead."""
         infected, recovered, dead = self.history[:, -3:].sum(axis=(0, 2)).tolist()
-        return dict(zip(TOTALS, (infected + 1, recovered, dead), strict=True))
+        return dict(zip(TOTALS, (infected + float(self.first_cases), recovered, dead), strict=True))
 
 
 def days_worth_showing(course: pd.DataFrame) -> int:

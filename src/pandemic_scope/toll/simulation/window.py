@@ -39,7 +39,7 @@ class Window:
     new_dead: Floats
 
     @classmethod
-    def cut(cls, daily: Floats, day_a: Ints, infected_at_start: float) -> Self:
+    def cut(cls, daily: Floats, day_a: Ints, infected_at_start: Floats | float) -> Self:
         """Cut it from (outbreaks, days, 4) series in field order, ``infected`` at the day's end.
 
         Outbreaks with no first death, or too few days after it, get NaN.
@@ -47,7 +47,7 @@ class Window:
         whole = (day_a >= 0) & (day_a + WINDOW_DAYS <= daily.shape[1])
         days = np.clip(day_a[:, None] + np.arange(-1, WINDOW_DAYS), 0, daily.shape[1] - 1)
         part = daily[np.arange(len(daily))[:, None], days]
-        part[day_a == 0, 0, 0] = infected_at_start
+        part[:, 0, 0] = np.where(day_a == 0, infected_at_start, part[:, 0, 0])
         part[~whole] = np.nan
         return cls(part[:, :, 0], part[:, 1:, 1], part[:, 1:, 2], part[:, 1:, 3])
 
