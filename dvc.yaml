@@ -1,6 +1,5 @@
 # A task's pipeline. `configure` composes conf/ into resolved.yaml, and gives each later stage a
-# fingerprint of the code, the settings and the library versions that it uses. Outputs marked
-# `persist` are replaced atomically by their stage, so a failure leaves the previous ones whole.
+# fingerprint of the code, the settings and the library versions that it uses.
 stages:
   configure:
     cmd: pscope stage configure
@@ -8,7 +7,7 @@ stages:
       - conf
       - src/pandemic_scope
     params:
-      - overrides
+      - params.yaml:
     outs:
       - resolved.yaml: { cache: false, persist: true }
 
@@ -19,7 +18,7 @@ stages:
     params:
       - resolved.yaml: [fingerprints.world]
     outs:
-      - data/world: { persist: true }
+      - data/world
 
   simulate:
     cmd: pscope stage simulate
@@ -28,7 +27,7 @@ stages:
     params:
       - resolved.yaml: [fingerprints.simulate]
     outs:
-      - data/simulations: { persist: true }
+      - data/simulations
 
   features:
     cmd: pscope stage features
@@ -38,7 +37,7 @@ stages:
     params:
       - resolved.yaml: [fingerprints.features]
     outs:
-      - data/features: { persist: true }
+      - data/features
 
   refine:
     cmd: pscope stage refine
@@ -49,8 +48,8 @@ stages:
     params:
       - resolved.yaml: [fingerprints.refine]
     outs:
-      - data/extra: { persist: true }
-      - reports/refinement.json: { persist: true }
+      - data/extra
+      - reports/refinement.json
 
   train:
     cmd: pscope stage train
@@ -61,7 +60,7 @@ stages:
     params:
       - resolved.yaml: [fingerprints.train]
     outs:
-      - models: { persist: true }
+      - models
 
   compare:
     cmd: pscope stage compare
@@ -71,7 +70,7 @@ stages:
     params:
       - resolved.yaml: [fingerprints.compare]
     outs:
-      - reports/comparison.json: { persist: true }
+      - reports/comparison.json
 
   evaluate:
     cmd: pscope stage evaluate
@@ -83,10 +82,11 @@ stages:
     params:
       - resolved.yaml: [fingerprints.evaluate]
     outs:
-      - reports/plots: { persist: true }
-      - reports/predictions.parquet: { persist: true }
+      - reports/plots
+      - reports/predictions.parquet
+      - reports/metrics.json
     metrics:
-      - reports/metrics.json: { persist: true }
+      - reports/scores.json
 
   report:
     cmd: pscope stage report
@@ -100,9 +100,9 @@ stages:
       - reports/predictions.parquet
       - reports/refinement.json
     params:
-      - resolved.yaml: [fingerprints.report]
+      - resolved.yaml: [fingerprints.report, changed]
     outs:
-      - reports/report.html: { persist: true }
+      - reports/report.html
 
   register:
     cmd: pscope stage register
@@ -113,9 +113,6 @@ stages:
       - reports/report.html
     params:
       - resolved.yaml: [fingerprints.register]
-
-params:
-  - resolved.yaml
 
 plots:
   - reports/plots/predicted.csv:

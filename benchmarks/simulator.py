@@ -12,8 +12,9 @@ import numpy as np
 import psutil
 from tabulate import tabulate
 
+from pandemic_scope import api
 from pandemic_scope.core.engine import usable_cores
-from pandemic_scope.core.params import store_overrides
+from pandemic_scope.core.params import store_run_overrides
 from pandemic_scope.core.project import Project, template_folder
 from pandemic_scope.epi.world.build import configured_world
 from pandemic_scope.epi.world.files import read_world, save_world
@@ -63,6 +64,33 @@ def speed(
     ]
 
 
+def command_speed(world: World, config: TollConfig, count: int, dense: int) -> dict[str, object]:
+    """`pscope simulate` from its file to its file, once the libraries and the kernel are loaded."""
+    scenarios = draw_scenarios(world, config.scenarios, config.seed, np.arange(count))
+    rules = (config.dynamics, config.closures, config.seed)
+    dense_seconds = seconds = 0.0
+    with tempfile.TemporaryDirectory() as scratch:
+        save_world(world, Path(scratch))
+        table, out = Path(scratch, "scenarios.csv"), Path(scratch, "outcomes.csv")
+        words = ["--world", scratch, "--scenarios", table, "--out", out]
+        scenarios.head(8).to_csv(table, index=False)
+        api.command("simulate", *words)
+        scenarios.to_csv(table, index=False)
+        for rows in np.arange(3 * dense).reshape(3, dense):
+            start = time.perf_counter()
+            api.command("simulate", *words, f"dynamics={config.dynamics.name}")
+            seconds += time.perf_counter() - start
+            start = time.perf_counter()
+            for row in rows:
+                simulate_dense(world, scenarios.iloc[[row]], *rules)
+            dense_seconds += time.perf_counter() - start
+    return {
+        "dynamics": config.dynamics.name,
+        "through the command, scenarios/s": round(3 * count / seconds),
+        "times dense": round(count / seconds / (dense / dense_seconds)),
+    }
+
+
 def stopping_error(world: World, config: TollConfig, count: int) -> dict[str, object]:
     """How far stopping early moves the totals from those of all the days."""
     scenarios = draw_scenarios(world, config.scenarios, config.seed, np.arange(count))
@@ -90,7 +118,7 @@ def stage_cost(world: World, default: TollConfig, factor: int) -> dict[str, obje
         project = Project(Path(scratch))
         shutil.copytree(template_folder() / "conf", project.root / "conf")
         (project.root / "dvc.yaml").touch()
-        store_overrides(project, [f"scenarios.{split}={n}" for split, n in sizes.items()])
+        store_run_overrides(project, [f"scenarios.{split}={n}" for split, n in sizes.items()])
         configure(project)
         save_world(world, project.data("world"))
         start, peak = time.perf_counter(), 0
@@ -133,6 +161,8 @@ def main() -> None:
     rounds, dense, compared = (1, 1, 50) if arguments.tiny else (3, 10, 30_000)
     speeds = [row for config in configs for row in speed(world, config, rounds, dense)]
     print(tabulate(speeds, "keys"), flush=True)
+    batches = [command_speed(world, config, compared, dense) for config in configs]
+    print("\n" + tabulate(batches, "keys"), flush=True)
     errors = [stopping_error(world, config, compared) for config in configs]
     print("\n" + tabulate(errors, "keys"), flush=True)
     if not arguments.quick:

@@ -22,8 +22,8 @@ closures:
 # which is also what features=thesis gives.
 prediction: quantiles
 escape_classifier: # each family's parameters for that chance
-  xgboost: { rounds: 150, patience: 20, learning_rate: 0.1, max_depth: 5, colsample_bynode: 0.5 }
-  selu: { layers: 3, units: 48, learning_rate: 0.006, batch_size: 512, epochs: 20, patience: 20 }
+  xgboost: { rounds: 200, patience: 20, learning_rate: 0.08, max_depth: 7, colsample_bynode: 0.3 }
+  selu: { layers: 3, units: 48, learning_rate: 0.005, batch_size: 1024, epochs: 20, patience: 20 }
 
 # Error-guided simulation: extra training scenarios where a pilot model does worst.
 refine:

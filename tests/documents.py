@@ -28,7 +28,7 @@ _SMALL = {
 
 def _pscope(words):
     arguments = parse(words + _SMALL.get(words[0], []))
-    if words[0] == "app":  # test_explorer.py starts it
+    if words[0] in ("app", "ui"):  # test_explorer.py starts them
         return ""
     if words[0] != "run":
         return arguments.handler(arguments).text

@@ -57,7 +57,7 @@ model:
       min_child_weight: { low: 10.0, high: 300.0 }
     final: { rounds: 160, patience: 20, learning_rate: 0.1 }
   selu:
-    params: { layers: 4, units: 70, epochs: 8 }
+    params: { layers: 4, units: 70, learning_rate: 0.002, batch_size: 512, epochs: 8 }
     space:
       layers: { low: 3, high: 6 }
       units: { low: 40, high: 100 }

@@ -10,7 +10,7 @@ model:
     final: { rounds: 40 }
   selu:
     params: { layers: 3, epochs: 8, batch_size: 128 }
-    space: { layers: { high: 4 } }
+    space: { layers: { low: 3, high: 4 } }
     final: { epochs: 25 }
 escape_classifier: { selu: { epochs: 10, batch_size: 128 } }
 tracking: { smoke: true }

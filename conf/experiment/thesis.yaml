@@ -16,10 +16,10 @@ model:
       max_depth: { low: 6, high: 14 }
     final: { rounds: 2500, patience: 80, learning_rate: 0.03 }
   selu:
-    params: { layers: 9, units: 70, epochs: 12 } # the thesis's best net
+    params: { layers: 9, units: 70, learning_rate: 0.002, batch_size: 512, epochs: 12 } # the thesis's best net
     space:
       layers: { low: 3, high: 12 }
       units: { low: 10, high: 100 }
-      learning_rate: { low: 0.0005 }
+      learning_rate: { low: 0.0005, high: 0.008 }
     final: { epochs: 60 }
 compare: { rows: 45000, svr_rows: 10000, learning_curve: [2000, 8000] }

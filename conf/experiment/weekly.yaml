@@ -16,7 +16,7 @@ weekly:
     test_seasons: [2018]
 
 scenarios: { train: 12000, validation: 600, test: 600, shard_size: 1000 } # worlds
-search: { trials: 3, startup_trials: 2, rows: 60000 }
+search: { trials: 3, startup_trials: 2, warmup_reports: 5, rows: 60000 }
 model:
   xgboost:
     params: { rounds: 20, patience: 10, learning_rate: 0.3, max_depth: 6, min_child_weight: 100, colsample_bytree: 0.4, max_bin: 32, most_rows: 150000 }
@@ -26,7 +26,7 @@ model:
       reg_lambda: null
     final: { rounds: 40, patience: 10, learning_rate: 0.3 }
   selu:
-    params: { layers: 3, units: 128, epochs: 3, weight_decay: 0.05 }
+    params: { layers: 3, units: 128, learning_rate: 0.002, batch_size: 512, epochs: 3, weight_decay: 0.05 }
     space:
       layers: { low: 3, high: 4 }
       units: { low: 96, high: 160, step: 32 }

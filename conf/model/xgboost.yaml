@@ -3,7 +3,7 @@ tuner: optuna
 
 # The first trial, and the value of whatever is not searched.
 params:
-  rounds: 30
+  rounds: 20
   patience: 10
   learning_rate: 0.2
   max_depth: 8
@@ -22,6 +22,6 @@ space:
 
 # Changes for the last fit, of the best trial's parameters on all training rows.
 final:
-  rounds: 150
+  rounds: 50
   patience: 20
-  learning_rate: 0.1
+  learning_rate: 0.15

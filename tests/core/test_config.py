@@ -1,9 +1,10 @@
 import shutil
 
+import hydra
 import pytest
 
 from pandemic_scope.core.config.compose import expand_multirun
-from pandemic_scope.core.params import standing_overrides, store_overrides, stored_overrides
+from pandemic_scope.core.params import standing_overrides, store_run_overrides, stored_overrides
 from pandemic_scope.core.project import Project
 from pandemic_scope.errors import UserError
 from pandemic_scope.studies.pipeline import find_study
@@ -73,6 +74,7 @@ def test_the_thesis_experiment_has_the_thesiss_size():
         ("~seed", "'seed' is missing"),
         ("+closure.rule=x", "unknown config key 'closure'. Did you mean 'closures'"),
         ("task=tol", "unknown task 'tol'. Did you mean 'toll'"),
+        ("hydra.run.dir=x", "has no effect"),
         ("seed=1,2", "--multirun"),
         ("seed=[1", "cannot read"),
         ("seed=${nothing}", "cannot compose"),
@@ -86,7 +88,7 @@ def test_a_mistake_gets_one_line(override, message):
 
 
 def test_multirun_takes_every_combination():
-    assert expand_multirun(["a=x,y", "b=[1,2]", "seed=range(2)"]) == [
+    assert expand_multirun(CONF, ["a=x,y", "b=[1,2]", "seed=range(2)"]) == [
         [f"a={a}", "b=[1,2]", f"seed={seed}"] for a in "xy" for seed in (0, 1)
     ]
 
@@ -94,12 +96,33 @@ def test_multirun_takes_every_combination():
 def test_a_runs_overrides_do_not_outlast_the_next_run_or_displace_the_users(tmp_path):
     project = Project(tmp_path)
     project.params.write_text("# mine\noverrides: [seed=1]\n")
-    store_overrides(project, ["seed=1", "experiment=smoke"])
+    store_run_overrides(project, ["experiment=smoke"])
     assert stored_overrides(project) == ["seed=1", "experiment=smoke"]
     assert standing_overrides(project) == ["seed=1"]
     assert project.params.read_text().startswith("# mine\n")
     project.params.write_text("overrides: [seed=2]\n")
     assert standing_overrides(project) == ["seed=2"]
-    project.params.write_text("seed: 2\n")
-    with pytest.raises(UserError, match="unknown key 'seed'"):
-        standing_overrides(project)
+    project.params.write_text("seed: 2\nexperiment: null\nsearch: {trials: 4}\n")
+    assert standing_overrides(project) == ["seed=2", "search.trials=4"]
+    store_run_overrides(project, ["seed=3"])
+    assert stored_overrides(project) == ["seed=2", "search.trials=4", "seed=3"]
+
+
+def test_a_plain_run_leaves_params_yaml_as_it_was_shipped(tmp_path):
+    project, shipped = Project(tmp_path), (REPO / "params.yaml").read_text()
+    project.params.write_text(shipped)
+    for overrides in (["experiment=smoke"], []):
+        store_run_overrides(project, overrides)
+    assert project.params.read_text() == shipped
+
+
+def test_multirun_takes_a_glob():
+    jobs = expand_multirun(CONF, ["features=glob(*)"])
+    assert jobs == [["features=mechanistic"], ["features=thesis"]]
+
+
+def test_composing_inside_a_hydra_app_leaves_its_own_config_alone(tmp_path):
+    (tmp_path / "mine.yaml").write_text("answer: 42")
+    with hydra.initialize_config_dir(str(tmp_path), version_base="1.3"):
+        assert compose_config("seed=3").seed == 3
+        assert hydra.compose("mine").answer == 42

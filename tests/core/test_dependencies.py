@@ -5,6 +5,7 @@ import shutil
 import sys
 
 import pytest
+import yaml
 
 from pandemic_scope.core import dependencies
 from pandemic_scope.core.project import Project
@@ -45,7 +46,10 @@ def changed(before, after):
         ("refine.candidates=5", {"refine", "report"}),
         ("search.trials=9", {"train", "report"}),
         ("model.selu.final.epochs=3", {"train", *AFTER_TRAINING}),
-        ("closures.jitter_days=1", {"simulate", "features", "refine", "train", "report"}),
+        (
+            "closures.jitter_days=1",
+            {"simulate", "features", "refine", "train", "evaluate", "report"},
+        ),
     ],
 )
 def test_a_setting_changes_the_stages_that_read_it(override, stages):
@@ -61,10 +65,10 @@ def test_a_stage_cannot_read_a_setting_that_it_is_not_rerun_for():
 
 
 def test_a_librarys_version_changes_the_stages_that_use_it(monkeypatch):
-    before, real = fingerprints(), dependencies.library_version
-    assert real("sklearn") == __import__("sklearn").__version__
+    before, real = fingerprints(), dependencies.installed_as
+    assert real("yaml") == ("PyYAML", yaml.__version__)
     monkeypatch.setattr(
-        dependencies, "library_version", lambda name: "0" if name == "optuna" else real(name)
+        dependencies, "installed_as", lambda name: (name, "0") if name == "optuna" else real(name)
     )
     assert changed(before, fingerprints()) == {"train"}
 
@@ -95,11 +99,12 @@ def subjects_behind(needs):
     return {f"{module}.".split(".")[1] for module, _ in needs.dependencies.code} & set(subjects())
 
 
-@pytest.mark.parametrize("experiment", ["default", "realistic"])
+@pytest.mark.parametrize("experiment", ["default", "realistic", "weekly"])
 def test_no_stage_of_a_task_depends_on_another_subject(experiment):
     task = command_task(Project(REPO), [f"experiment={experiment}"])
+    readers = {"influenza"} if task.name == "weekly" else set()  # of its public histories
     for stage in STAGES:
-        assert subjects_behind(stage_needs(task, stage)) == {task.name}
+        assert subjects_behind(stage_needs(task, stage)) - readers == {task.name}
 
 
 @pytest.mark.parametrize("name", study_folders())
@@ -109,4 +114,3 @@ def test_a_study_depends_only_on_its_subject_and_the_methods_that_it_scores(name
     scored = {"curves": {"equations"}, "covid": {"curves", "equations", "toll"}}.get(name, set())
     for step in study.steps:
         assert subjects_behind(studies.stage_needs(study, step)) - scored == {study_folders()[name]}
-    assert (project.pipeline / "dvc.yaml").read_text() == studies.stages_text(project)

@@ -9,6 +9,7 @@ import pytest
 
 from documents import run_page
 from pandemic_scope.cli.new_project import new_project
+from pandemic_scope.core.params import store_run_overrides
 from pandemic_scope.core.project import Project
 from pandemic_scope.learning.configure import command_task
 from pandemic_scope.learning.sweep import prepare_data
@@ -25,7 +26,7 @@ _CHECKOUT = [
         "examples",
         "pyproject.toml",
         "src",
-        "studies",
+        "params.yaml",
     ),
 ]
 TINY = [
@@ -45,12 +46,10 @@ def checkout(tmp_path_factory):
     for name in _CHECKOUT:
         (root / name).parent.mkdir(exist_ok=True)
         if (REPO / name).is_dir():
-            made = ["data", "reports", "dvc.lock", "resolved.yaml"] if name == "studies" else []
-            shutil.copytree(REPO / name, root / name, ignore=shutil.ignore_patterns(*made))
+            shutil.copytree(REPO / name, root / name)
         else:
             shutil.copy2(REPO / name, root / name)
-    for pipeline in root.glob("**/dvc.yaml"):
-        pipeline.with_name("params.yaml").write_text("overrides: []\n")
+    store_run_overrides(Project(root), [])
     run("git", "init", "--quiet", cwd=root)
     commit_all(root)
     return root

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from pandemic_scope.core.params import store_run_overrides
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.storage import checksums
 from pandemic_scope.learning.configure import command_task
@@ -56,8 +57,7 @@ def cluster(start, tmp_path):
 
 
 def test_a_killed_simulate_stage_ends_with_the_unbroken_dataset(unbroken, tiny, start, pscope):
-    with (tiny / "params.yaml").open("a") as params:
-        params.writelines(f"- {override}\n" for override in SHARDS)
+    store_run_overrides(Project(tiny), SHARDS)
     pscope.text("stage", "configure")
     stage = start("pscope", "stage", "simulate", cwd=tiny)
     wait_until(lambda: len(shards_kept(tiny)) >= 3, stage)

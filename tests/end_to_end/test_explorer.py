@@ -2,6 +2,7 @@
 
 import http.client
 import io
+import re
 import shutil
 
 import pandas as pd
@@ -121,3 +122,17 @@ def test_forecasting_from_bad_and_good_uploads(explorer, taught, tmp_path):
 
     page.locator("#pasted").fill(table.head(30).to_csv(index=False, sep="\t"))
     expect(page.locator("#reading")).to_contain_text("30 days")
+
+
+def test_the_mlflow_ui_opens_on_the_runs(taught, start, tmp_path):
+    port, log = free_port(), tmp_path / "background-0.log"
+    server = start("pscope", "ui", "--port", port, cwd=taught[0])
+    wait_until(lambda: "The runs are at" in log.read_text(), server)
+    address = re.search(r"The runs are at (\S+)", log.read_text())[1]
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()
+        page.route(
+            lambda url: not url.startswith(f"http://127.0.0.1:{port}/"), lambda route: route.abort()
+        )
+        page.goto(address, timeout=120_000)
+        expect(page.get_by_text("xgboost model: realistic_smoke").first).to_be_visible()

@@ -55,4 +55,7 @@ def test_a_git_url_makes_a_project_with_the_same_config(checkout, new_bin, tmp_p
     run(new_bin / "pscope", "init", "study", cwd=tmp_path)
     run("git", "diff", "--no-index", "--exit-code", checkout / "conf", "study/conf", cwd=tmp_path)
     stages = run("dvc", "stage", "list", "--all", "--fail", cwd=tmp_path / "study").stdout
-    assert all(name in stages for name in ("register", "studies/hospital/dvc.yaml:plan"))
+    assert "register" in stages
+    run(new_bin / "pscope", "stage", "configure", "--study", "hospital", cwd=tmp_path / "study")
+    stages = run("dvc", "stage", "list", "--all", "--fail", cwd=tmp_path / "study").stdout
+    assert "studies/hospital/dvc.yaml:plan" in stages

@@ -42,7 +42,12 @@ def test_the_metrics_are_the_test_sets_and_beat_the_baseline(smoke):
 def test_a_second_repro_does_nothing_and_dvc_shows_the_results(trained, smoke):
     assert "Data and pipelines are up to date" in run("dvc", "repro", cwd=trained).stdout
     shown = json.loads(run("dvc", "metrics", "show", "--json", cwd=trained).stdout)
-    assert shown[""]["data"]["reports/metrics.json"]["data"] == smoke[1]
+    scores = shown[""]["data"]["reports/scores.json"]["data"]
+    assert scores["r2"] == {family: smoke[1]["models"][family]["r2"] for family in FAMILIES}
+    assert (
+        scores["log10_mae"]["baseline"]
+        == smoke[1]["other_baselines"]["formula_median"]["log10_mae"]
+    )
     run("dvc", "plots", "show", cwd=trained)
     page = (trained / "dvc_plots/index.html").read_text()
     assert all(field in page for field in ("predicted_deaths", "val_rmse", "selu"))
@@ -60,7 +65,9 @@ def test_mlflow_holds_a_parent_for_each_search_and_a_child_for_each_trial(smoke)
     for search in searches:
         trials = [r for r in runs if r.data.tags.get("mlflow.parentRunId") == search.info.run_id]
         assert len(trials) == 2
-        assert search.data.metrics["val_rmse"] == min(t.data.metrics["val_rmse"] for t in trials)
+        assert search.data.metrics["val_log10_mae"] == min(
+            t.data.metrics["val_log10_mae"] for t in trials
+        )
         for trial in trials:
             assert trial.data.params["learning_rate"]
             assert trial.data.metrics["val_rmse"] > trial.data.metrics["val_mae"] > 1e6
@@ -73,7 +80,7 @@ def test_mlflow_holds_a_parent_for_each_search_and_a_child_for_each_trial(smoke)
 
 def test_the_champion_is_best_on_validation_and_leads_back_to_its_config(smoke):
     client, runs = store_of(smoke[0])
-    best = min(of_kind(runs, "model"), key=lambda r: r.data.metrics["val_rmse"])
+    best = min(of_kind(runs, "model"), key=lambda r: r.data.metrics["val_log10_mae"])
     champion = client.get_model_version_by_alias("death-toll", "champion")
     assert champion.run_id == best.info.run_id
     assert all(champion.tags[key] == best.data.tags[key] for key in ("git_commit", "data_hash"))
@@ -86,7 +93,7 @@ def test_the_report_is_self_contained_and_logged_and_data_docs_cover_each_gate(s
     page = (smoke[0] / "reports/report.html").read_text()
     assert [source[:15] for source in re.findall(r'(?:src|href)="(.*?)"', page)] == [
         "data:image/png;"
-    ] * 8
+    ] * 9
     assert "Every outbreak here is simulated" in page
     client, runs = store_of(smoke[0])
     (report,) = of_kind(runs, "report")
@@ -143,7 +150,7 @@ def test_dvc_exp_run_takes_overrides(trained):
     assert stages_run(done) == ["configure", "train", "evaluate"]
     assert list(json.loads((trained / "reports/metrics.json").read_text())["models"]) == ["xgboost"]
     assert len(of_kind(store_of(trained)[1], "trial")) == 5
-    assert "models.xgboost.r2" in run("dvc", "exp", "show", "--csv", cwd=trained).stdout
+    assert "r2.xgboost" in run("dvc", "exp", "show", "--csv", cwd=trained).stdout
 
 
 def test_a_fresh_clone_pulls_from_a_remote_and_predicts(trained, tmp_path, pscope, monkeypatch):
@@ -154,7 +161,7 @@ def test_a_fresh_clone_pulls_from_a_remote_and_predicts(trained, tmp_path, pscop
     clone = tmp_path / "clone"
     run("git", "clone", "--quiet", trained, clone, cwd=tmp_path)
     run("dvc", "pull", cwd=clone)
-    assert "up to date" in run("dvc", "status", "dvc.yaml", cwd=clone).stdout
+    assert "up to date" in run("dvc", "status", cwd=clone).stdout
     monkeypatch.chdir(clone)
     answer = pscope.json("predict", EXAMPLE, "--origin", "Spain")
     assert (answer["predicted_deaths"], answer["version"]) == (expected, None)

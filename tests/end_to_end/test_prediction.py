@@ -6,6 +6,7 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 
+import mlflow
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +15,7 @@ from pandemic_scope import api
 from pandemic_scope.core.project import Project
 from pandemic_scope.learning.bundle import Bundle
 from pandemic_scope.toll import tab as simulate
+from pandemic_scope.toll.prediction import predict_one
 from pandemic_scope.toll.tab import Explorer
 from support import EXAMPLE, free_port, is_listening, run, store_of, wait_until
 
@@ -24,7 +26,7 @@ PREDICT = ("predict", EXAMPLE, "--origin", "Spain")
 
 @pytest.fixture(scope="module")
 def features(smoke):
-    return pd.read_parquet(smoke[0] / "data/features/test.parquet").iloc[:20, 1:-1]
+    return pd.read_parquet(smoke[0] / "data/features/test.parquet").iloc[:20, 1:-2]
 
 
 def version_of(root, family):
@@ -38,6 +40,9 @@ def test_the_example_is_predicted_near_its_simulated_toll(trained, pscope):
     truth = api.trajectory(api.load_world(), origin="Spain", **disease).totals()["total_deceased"]
     assert answer["predicted_deaths"] == pytest.approx(truth, rel=0.4)
     assert not any("outside" in warning for warning in answer["warnings"])
+    assert answer["chance_of_escape"] > 0.5
+    bounds = list(answer["intervals"].values())
+    assert bounds[0] <= bounds[1] <= answer["predicted_deaths"] <= bounds[2] <= bounds[3]
     assert "simulated" in pscope.text(*PREDICT)
     assert api.predict(pd.read_csv(EXAMPLE), "ESP").predicted_deaths == answer["predicted_deaths"]
     assert "Did you mean 'Spain'?" in pscope.error("predict", EXAMPLE, "--origin", "Spian")
@@ -75,7 +80,7 @@ def test_a_truncated_model_file_is_named(trained, pscope):
 
 def test_runs_are_listed_and_compared(trained, pscope):
     trials = pscope.json("runs", "--kind", "trial", "--best")["runs"]
-    errors = [trial["metrics"]["val_rmse"] for trial in trials]
+    errors = [trial["metrics"]["val_log10_mae"] for trial in trials]
     assert (len(errors), errors) == (4, sorted(errors))
     assert "xgboost search" in pscope.text("runs")
     assert "val_r2" in pscope.text("runs", *(trial["id"][:8] for trial in trials[:2]))
@@ -90,7 +95,7 @@ import sys, mlflow, pandas
 sys.path = [entry for entry in sys.path if not entry.endswith("src")]
 model = mlflow.pyfunc.load_model("models:/death-toll/{version_of(smoke[0], family).version}")
 assert "library" in sys.modules["pandemic_scope"].__file__
-print(model.predict(pandas.read_parquet(sys.argv[1])).tolist())
+print(model.predict(pandas.read_parquet(sys.argv[1])).to_numpy().tolist())
 """
     done = run(sys.executable, "-B", "-c", script, tmp_path / "features.parquet", cwd=smoke[0])
     expected = Bundle.open(smoke[0] / "models" / family).model.predict(features)
@@ -109,7 +114,7 @@ def test_served_predictions_equal_those_in_process(smoke, features, start):
         headers = {"Content-Type": "application/json"}
         request = urllib.request.Request(f"http://127.0.0.1:{port}/invocations", body, headers)
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
-            return json.load(reply)["predictions"]
+            return pd.DataFrame(json.load(reply)["predictions"]).to_numpy()
 
     rows = features.to_dict("records")
     expected = Bundle.open(smoke[0] / "models" / family).model.predict(features)
@@ -134,5 +139,20 @@ def test_the_explorer_puts_the_champions_toll_beside_the_simulated_one(trained):
     }
     explorer = Explorer(Project.find(), [])
     truth = explorer.runs(scenario)["no closures"].totals()["total_deceased"]
-    assert explorer.predicted_toll(scenario)[0] == pytest.approx(truth, rel=0.4)
-    assert "predicted by the champion" in str(simulate.draw(explorer, scenario)[0])
+    assert predict_one(*explorer.prediction(scenario))[0] == pytest.approx(truth, rel=0.4)
+    summary = str(simulate.draw(explorer, scenario)[0])
+    assert all(
+        words in summary for words in ("predicted by the champion", "90% interval", "chance")
+    )
+
+
+def test_the_apis_features_feed_the_champion(smoke):
+    world = api.load_world()
+    simulations = api.simulate(world, api.draw_scenarios(world, 30, overrides=["seed=5"]))
+    champion = store_of(smoke[0])[0].get_model_version_by_alias("death-toll", "champion")
+    answers = mlflow.pyfunc.load_model(champion.source).predict(
+        api.compute_features(world, simulations)
+    )
+    assert np.median(answers["total_deceased"] / simulations["total_deceased"]) == pytest.approx(
+        1, abs=0.1
+    )

@@ -1,5 +1,6 @@
 """The studies' pipelines, on their simulated examples."""
 
+import functools
 import json
 import re
 import shutil
@@ -7,7 +8,11 @@ import shutil
 import pytest
 import yaml
 
+from pandemic_scope.core.project import Project
+from pandemic_scope.studies import pipeline
+from pandemic_scope.studies.pipeline import add_study, find_study, stage_needs
 from support import REPO, edit, of_kind, run, store_of
+from tracing import running_only
 
 pytestmark = pytest.mark.slow
 
@@ -28,7 +33,7 @@ def project(checkout, tmp_path, monkeypatch):
         pytest.param("covid", marks=pytest.mark.xdist_group("taught")),
     ],
 )
-def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope, request):
+def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope, request, monkeypatch):
     """In this process, which spares each stage its imports. The next test goes through DVC."""
     if study == "covid":
         assert "pscope run experiment=realistic" in pscope.error(
@@ -38,15 +43,22 @@ def test_each_stage_writes_what_its_dvc_file_declares(study, project, pscope, re
             request.getfixturevalue("taught")[0] / "tasks/outbreak/models", project / "models"
         )
     folder = project / "studies" / study
+    add_study(Project(project).of_study(study))
     (folder / "params.yaml").write_text(f"overrides: [study={study}_example, engine.threads=1]")
+    found, run_step = find_study(Project(project).of_study(study)), pipeline._run_step
+
+    @functools.wraps(run_step)
+    def traced(_, step, *more):
+        with running_only(stage_needs(found, step).dependencies):
+            run_step(found, step, *more)
+
+    monkeypatch.setattr(pipeline, "_run_step", traced)
     stages = yaml.safe_load((folder / "dvc.yaml").read_text())["stages"]
     for stage in stages.values():
         assert all((folder / path).exists() for path in stage.get("deps", []))
         pscope.text(*stage["cmd"].split()[1:])
         resolved = yaml.safe_load((folder / "resolved.yaml").read_text())
-        for keys in (
-            item["resolved.yaml"] for item in stage.get("params", []) if item != "overrides"
-        ):
+        for keys in (item["resolved.yaml"] for item in stage.get("params", [])):
             assert {key.partition(".")[2] for key in keys} <= resolved["fingerprints"].keys()
         assert all(
             (folder / path).exists()

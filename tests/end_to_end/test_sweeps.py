@@ -3,9 +3,12 @@
 import os
 import signal
 
+import optuna
 import pytest
 
+from pandemic_scope.core.project import Project
 from pandemic_scope.learning import families
+from pandemic_scope.learning.champions import ChampionWatcher
 from support import EXAMPLE, edit, free_port, is_listening, of_kind, store_of, wait_until
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sweeps")]
@@ -43,7 +46,14 @@ def test_a_stopped_sweep_ends_with_exactly_n_trials(family, trials, stop, tiny, 
 
 def test_only_the_same_data_and_space_resume_a_search(tiny, pscope):
     first = pscope.json("sweep")
-    assert first["best_value"] == first["leaderboard"][0]["rmse"] < first["baseline"]["rmse"]
+    assert first["best_value"] == first["leaderboard"][0]["log10_mae"]
+    assert (
+        first["best_value"]
+        < first["other_baselines"]["formula"]["log10_mae"]
+        < first["baseline"]["log10_mae"]
+    )
+    study = optuna.load_study(**first["optuna"])
+    assert (len(study.trials), study.best_value) == (2, first["best_value"])
     assert pscope.json("sweep", "search.trials=3")["run_id"] == first["run_id"]
     assert len(journal(tiny)) == 3
     narrower = pscope.json("sweep", "model.xgboost.space.max_depth.high=7")
@@ -75,13 +85,13 @@ def test_sweeps_at_once_on_a_new_store_lose_no_run(tiny, start):
     client, runs = store_of(tiny)
     assert {run.info.status for run in runs} == {"FINISHED"}
     assert [len(of_kind(runs, kind)) for kind in ("search", "trial", "model")] == [2, 12, 2]
-    best = min(run.data.metrics["val_rmse"] for run in of_kind(runs, "model"))
+    best = min(run.data.metrics["val_log10_mae"] for run in of_kind(runs, "model"))
     champion = client.get_model_version_by_alias("death-toll", "champion")
-    assert client.get_run(champion.run_id).data.metrics["val_rmse"] == best
+    assert client.get_run(champion.run_id).data.metrics["val_log10_mae"] == best
 
 
 def test_a_remote_mlflow_server_holds_the_runs_and_the_models(
-    tiny, start, pscope, tmp_path, monkeypatch
+    tiny, start, pscope, tmp_path, monkeypatch, config
 ):
     port, home = free_port(), tmp_path / "server"
     home.mkdir()
@@ -105,10 +115,17 @@ def test_a_remote_mlflow_server_holds_the_runs_and_the_models(
     assert list(home.rglob("booster.ubj"))
     assert not (tiny / "mlflow.db").exists()
 
+    # The explorer follows the alias, though no file here changes when it moves.
+    pscope.json("sweep", "model.xgboost.final.rounds=30")
+    watcher = ChampionWatcher(Project(tiny), config.tracking, "toll", lambda _, version: version)
+    for version in (1, 2):
+        pscope.json("models", "promote", version)
+        assert watcher.current() == version
+
 
 def test_a_last_fit_that_goes_wrong_gives_way_to_the_best_trials_parameters(tiny, pscope):
     result = pscope.json("sweep", "model.xgboost.final.rounds=1")
-    assert result["final_model"]["rmse"] == pytest.approx(result["best_value"])
+    assert result["final_model"]["log10_mae"] == pytest.approx(result["best_value"])
 
 
 RIDGE = """

@@ -60,13 +60,13 @@ def test_seed_zero_repeats_and_another_seed_does_not(model):
 
 
 def test_a_bundle_round_trips_and_names_a_truncated_file(model, tmp_path):
-    save_bundle(tmp_path / "model", model, lambda folder: None, "toll")
+    save_bundle(tmp_path / "model", model, TEST.features, lambda folder: None, "toll")
     reopened = Bundle.open(tmp_path / "model").model
     np.testing.assert_array_equal(
         reopened.predict(TEST.features.iloc[:, ::-1]), model.predict(TEST.features)
     )
     (weights,) = (
-        path for path in (tmp_path / "model").iterdir() if path.suffix in (".ubj", ".npz")
+        path for path in (tmp_path / "model").iterdir() if path.stem in ("booster", "weights")
     )
     weights.write_bytes(weights.read_bytes()[:100])
     with pytest.raises(UserError, match=f"{weights.name} is damaged"):

@@ -34,7 +34,13 @@ def enter(registry, tmp_path):
         model, curve = fit_model(TollModel, "xgboost", params, TRAIN, VALIDATION, seed=0, threads=1)
         details = {"params": params, "curve": curve, "validation": {"rmse": claimed_rmse}}
         save_bundle(
-            tmp_path / "bundle", model, lambda folder: None, "toll", search_key="k", **details
+            tmp_path / "bundle",
+            model,
+            TRAIN.features,
+            lambda folder: None,
+            "toll",
+            search_key="k",
+            **details,
         )
         source = Provenance("seed: 0\n", {"smoke": str(smoke).lower()})
         version = registry.register(
@@ -101,3 +107,11 @@ def test_ctrl_c_in_a_transaction_waits_for_it_and_kills_the_run(tmp_path):
         signal.signal(signal.SIGINT, before)
     run = store.client.get_run(run_id)
     assert (run.info.status, run.data.metrics) == ("KILLED", {"r2": 0.5})
+
+
+def test_a_registry_of_its_own_is_used(tmp_path, monkeypatch):
+    monkeypatch.setenv("MLFLOW_REGISTRY_URI", f"sqlite:///{tmp_path}/registry.db")
+    RunStore(tmp_path, "test").client.create_registered_model("toll")
+    monkeypatch.delenv("MLFLOW_REGISTRY_URI")
+    assert (tmp_path / "registry.db").exists()
+    assert not RunStore(tmp_path, "test").client.search_registered_models()

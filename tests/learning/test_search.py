@@ -8,10 +8,10 @@ from pandemic_scope.learning.families import xgboost
 from pandemic_scope.learning.search.driver import SearchJob, run_search
 from pandemic_scope.learning.search.journal import Journal
 from pandemic_scope.learning.search.settings import FamilySettings
-from pandemic_scope.learning.search.trial import Trial, best_trial
+from pandemic_scope.learning.search.trial import Trial, best_trial, run_trial
 from pandemic_scope.learning.search.with_optuna import parameter_importances
 from pandemic_scope.toll.model import TollModel
-from support import toy_examples
+from support import compose_config, toy_examples
 
 TRAIN, VALIDATION = toy_examples(400, 0), toy_examples(200, 1)
 PARAMS = {"rounds": 60, "patience": 60, "learning_rate": 0.1, "max_depth": 3}
@@ -66,7 +66,8 @@ def test_the_bayesian_sampler_goes_where_past_trials_did_well(tuner, job):
     assert job(tuner).next_params(20, history)["learning_rate"] > 0.1
 
 
-def test_nets_are_drawn_from_the_thesiss_space(config):
+def test_nets_are_drawn_from_the_thesiss_space():
+    config = compose_config("experiment=thesis")
     job = SearchJob(TollModel, "selu", config.model["selu"], config.search, seed=0)
     drawn = [job.next_params(number, []) for number in range(300)]
     assert {params["layers"] for params in drawn} == set(range(3, 13))
@@ -105,3 +106,37 @@ def test_a_search_whose_trials_all_fail_is_an_error_and_can_be_retried(job, tmp_
     with pytest.raises(UserError, match="all 2 no_such_family trials failed"):
         search(replace(job(trials=2), family="no_such_family"), tmp_path)
     assert {trial.state for trial in search(job(trials=2), tmp_path)} == {"complete"}
+
+
+@pytest.mark.parametrize("tuner", ["optuna", "keras_tuner"])
+@pytest.mark.parametrize("sampler", ["bayesian", "random", "sobol"])
+def test_no_point_is_tried_twice_even_by_trials_that_run_at_once(tuner, sampler, config):
+    space = {"max_depth": {"low": 1, "high": 5}, "gamma": {"choices": [0, 0.5]}}
+    settings = FamilySettings(tuner=tuner, params=PARAMS, space=space)
+    job = SearchJob(
+        TollModel, "xgboost", settings, config.search.model_copy(update={"sampler": sampler}), 0
+    )
+    history, running = [], []
+    for number in range(6):
+        params = job.next_params(number, history)
+        scores = {"rmse": params["max_depth"]}
+        history.append(Trial(number, params, "complete", 0, 0, scores, objective="rmse"))
+    for number in range(6, 10):
+        running.append(job.next_params(number, history, running))
+    tried = [*(trial.params for trial in history), *running]
+    assert len({(params["max_depth"], params["gamma"]) for params in tried}) == 10
+
+
+@pytest.mark.parametrize("tuner", ["optuna", "keras_tuner"])
+def test_hyperband_cuts_poor_trials_short(tuner, job, tmp_path):
+    trials = search(job(tuner, trials=12, sampler="random", pruner="hyperband"), tmp_path)
+    pruned = [trial for trial in trials if trial.state == "pruned"]
+    assert min(len(trial.curve) for trial in pruned) < len(best_trial(trials).curve)
+
+
+def test_a_net_that_diverges_is_stopped_early_and_cannot_win():
+    params = {"layers": 9, "units": 70, "batch_size": 32, "epochs": 20, "patience": 20}
+    data = (TRAIN, VALIDATION)
+    trial = run_trial(0, TollModel, "selu", {**params, "learning_rate": 0.5}, data, 0, 1, None)
+    assert (trial.state, trial.loss) == ("pruned", float("inf"))
+    assert "worse than a constant" in trial.error

@@ -137,3 +137,12 @@ def test_an_outbreak_that_kills_nobody_has_no_window_and_closes_nothing():
     assert outcome["day_a"][0] == -1
     assert np.isnan(Window.from_frame(outcome).infected).all()
     assert np.isinf(simulator.trajectories(harmless)[0].closure_day).all()
+
+
+@pytest.mark.parametrize("dynamics", ["conserving", "thesis"])
+def test_first_cases_start_the_outbreak_as_they_do_in_the_plain_model(dynamics):
+    rules, row = (Dynamics(name=dynamics), Closures(), 0), scenario(first_cases=5000)
+    outcome = Simulator(small_world(), *rules).run(row).iloc[0]
+    plain = simulate_dense(small_world(), row, *rules)
+    assert outcome[TOTALS].to_dict() == pytest.approx(plain.totals(), rel=1e-5)
+    assert (outcome["day_a"], outcome["infected_00"]) == (0, 5000)

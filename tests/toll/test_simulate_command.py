@@ -73,6 +73,7 @@ def test_a_batch_on_the_thesiss_world(pscope, reference):
         ),
         ("simulate --origin Spain --mortality-rate -0.1", "mortality_rate -0.1 must be a number"),
         ("simulate --origin Spain --r0 nan", "r0 nan must be a number"),
+        ("simulate --origin Malta --first-cases 9999999", "more than the origin's population"),
         ("simulate --origin Spain --n-closed 3", "needs a react_time or a closure_day"),
         ("simulate --origin Spain --react-time 3", "needs --n-closed"),
         ("simulate --origin Spain --n-closed 999 --react-time 1", "more than the world's 232"),

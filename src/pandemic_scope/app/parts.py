@@ -10,7 +10,7 @@ from dash import Dash, Input, Output, State, dcc, html
 from pandemic_scope.core.project import template_folder
 from pandemic_scope.core.reports.numbers import shown
 from pandemic_scope.core.reports.report import jsonable
-from pandemic_scope.data.cells import Upload
+from pandemic_scope.data.sources import Upload
 from pandemic_scope.errors import UserError
 
 MAX_UPLOAD_MB = 50

@@ -12,9 +12,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
+import pandemic_scope
 from pandemic_scope import __version__
-from pandemic_scope.cli import app, data, models, project, runs, study, sweep
+from pandemic_scope.cli import app, data, models, project, runs, study, sweep, ui
 from pandemic_scope.core.command import Parser
+from pandemic_scope.core.project import Project
 from pandemic_scope.core.subjects import subject_modules
 from pandemic_scope.errors import MISTAKE_FILE_VARIABLE, StageError, UserError
 
@@ -22,12 +24,22 @@ from pandemic_scope.errors import MISTAKE_FILE_VARIABLE, StageError, UserError
 def build_parser() -> Parser:
     parser = Parser(
         prog="pscope",
-        description="Simulate pandemics on the world's air network, and learn their death toll.",
+        description="Forecast epidemics, with models that learn from simulations.",
         epilog="example:\n  pscope run experiment=smoke",
     )
     parser.add_argument("--version", action="version", version=f"pscope {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (project, *subject_modules("commands"), sweep, study, app, runs, models, data):
+    for module in (
+        project,
+        *subject_modules("commands"),
+        sweep,
+        study,
+        app,
+        ui,
+        runs,
+        models,
+        data,
+    ):
         module.add_commands(commands)
     return parser
 
@@ -117,8 +129,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _use_the_projects_own_code() -> None:
+    """DVC runs a queued experiment in a copy of the checkout, which has code of its own."""
+    source = (Project.find(required=False).root / "src").resolve()
+    package = source / pandemic_scope.__name__
+    if (package / "__main__.py").is_file() and not package.samefile(pandemic_scope.__path__[0]):
+        paths = os.pathsep.join(filter(None, [str(source), os.environ.get("PYTHONPATH")]))
+        command = [sys.executable, "-P", "-m", pandemic_scope.__name__, *sys.argv[1:]]
+        os.execve(sys.executable, command, {**os.environ, "PYTHONPATH": paths})
+
+
 def console() -> int:
     """``main`` for a process of its own."""
+    if sys.argv[1:2] == ["stage"]:
+        _use_the_projects_own_code()
     # Importing TensorFlow or MLflow makes millions of objects that live until exit. Sparing them
     # the garbage collector's attention saves seconds in each stage.
     gc.set_threshold(100_000)

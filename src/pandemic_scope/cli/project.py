@@ -17,7 +17,13 @@ _STAGES = ["configure", *STAGES]
 
 def add_commands(commands: Any) -> None:
     summary = "run the main pipeline, redoing only what has changed"
-    add_command(commands, "run", run, summary, "pscope run", "pscope run experiment=smoke seed=1")
+    parser = add_command(
+        commands, "run", run, summary, "pscope run", "pscope run -m experiment=smoke seed=1,2"
+    )
+    parser.add_argument("-m", "--multirun", action="store_true", help="run each key=a,b in turn")
+    summary = "print the composed config"
+    parser = add_command(commands, "config", config, summary, "pscope config experiment=smoke")
+    parser.add_argument("--study", choices=list(study_folders()), help="of this study instead")
     parser = add_command(
         commands, "init", init, "make a new project folder", "pscope init my-study"
     )
@@ -31,10 +37,27 @@ def add_commands(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Result:
+    if not arguments.multirun:
+        return _run_once(arguments.overrides)
+
+    from pandemic_scope.core.config.compose import expand_multirun
+    from pandemic_scope.learning.configure import command_task
+
+    project = Project.find()
+    jobs = expand_multirun(project.conf, arguments.overrides)
+    for overrides in jobs:  # so that a mistake in the last does not wait until morning
+        command_task(project, overrides)
+    results = [_run_once(overrides) for overrides in jobs]
+    runs = [{**result.data, "overrides": job} for job, result in zip(jobs, results, strict=True)]
+    texts = [f"{' '.join(job)}\n{result.text}" for job, result in zip(jobs, results, strict=True)]
+    return Result({**results[-1].data, "runs": runs}, "\n\n".join(texts))
+
+
+def _run_once(overrides: list[str]) -> Result:
     from pandemic_scope.core.storage import read_json
     from pandemic_scope.learning.pipeline import reproduce
 
-    task = reproduce(Project.find(), arguments.overrides)
+    task = reproduce(Project.find(), overrides)
     project = task.project
     metrics = read_json(project.reports / "metrics.json")
     scores = {**metrics["models"], f"baseline ({task.baseline_name})": metrics["baseline"]}
@@ -44,9 +67,28 @@ def run(arguments: argparse.Namespace) -> Result:
     lines = [
         f"On {metrics['n_test']:,} {kind} test examples, after training on {metrics['n_train']:,}:",
         text_table([{"model": name, **values} for name, values in scores.items()]),
-        f"The report is {project.reports / 'report.html'}. Compare the runs with `mlflow ui`.",
+        f"The report is {project.reports / 'report.html'}. Compare the runs with `pscope ui`.",
     ]
     return Result(metrics, "\n\n".join(lines))
+
+
+def config(arguments: argparse.Namespace) -> Result:
+    from pandemic_scope.core.config.common import CommonConfig
+
+    project = Project.find(required=False)
+    composed: CommonConfig
+    if arguments.study:
+        from pandemic_scope.studies.pipeline import find_study
+        from pandemic_scope.studies.study import command_config
+
+        composed = command_config(
+            find_study(project.of_study(arguments.study)).config, arguments.overrides
+        )
+    else:
+        from pandemic_scope.learning.configure import command_task
+
+        composed = command_task(project, arguments.overrides).config
+    return Result(composed.plain(), composed.as_yaml().rstrip())
 
 
 def init(arguments: argparse.Namespace) -> Result:

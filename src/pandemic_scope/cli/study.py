@@ -33,5 +33,5 @@ def study(arguments: argparse.Namespace) -> Result:
     results = reproduce_study(project, example + arguments.overrides)
     return Result(
         results,
-        f"The report is {project.reports / 'report.html'}. Compare the runs with `mlflow ui`.",
+        f"The report is {project.reports / 'report.html'}. Compare the runs with `pscope ui`.",
     )

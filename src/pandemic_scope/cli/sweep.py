@@ -1,6 +1,7 @@
 """``pscope sweep``."""
 
 import argparse
+import shlex
 from typing import Any
 
 from pandemic_scope.core.command import Result, add_command
@@ -26,9 +27,14 @@ def sweep(arguments: argparse.Namespace) -> Result:
     from pandemic_scope.core.config.compose import expand_multirun
     from pandemic_scope.learning.configure import command_task
 
-    jobs = expand_multirun(arguments.overrides) if arguments.multirun else [arguments.overrides]
+    project = Project.find()
+    jobs = (
+        expand_multirun(project.conf, arguments.overrides)
+        if arguments.multirun
+        else [arguments.overrides]
+    )
     # All of them first, so that a mistake in the last does not wait until morning.
-    tasks = [command_task(Project.find(), overrides) for overrides in jobs]
+    tasks = [command_task(project, overrides) for overrides in jobs]
 
     from pandemic_scope.learning.sweep import sweep as run_sweep
 
@@ -63,6 +69,11 @@ def _describe(searches: list[dict[str, Any]]) -> str:
         version = f"{search['version']}{' (champion)' if search['is_champion'] else ''}"
         counts = {"trials": search["trials_complete"], "failed": search["trials_failed"]}
         overview.append({"search": name, **counts, **search["final_model"], "version": version})
+    dashboard = f"optuna-dashboard {shlex.quote(searches[0]['optuna']['storage'])}"
     return "\n\n".join(
-        [*parts, f"Registered, after a last fit on all training data\n{text_table(overview)}"]
+        [
+            *parts,
+            f"Registered, after a last fit on all training data\n{text_table(overview)}",
+            f"Compare the runs with `pscope ui`, or the trials with `{dashboard}`.",
+        ]
     )

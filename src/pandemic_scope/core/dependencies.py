@@ -73,7 +73,7 @@ class Dependencies:
         files = [
             checksums(path) if path.is_dir() else checksum(path) for path in sorted(self.files)
         ]
-        versions = {name: library_version(name) for name in self.libraries}
+        versions = {name: installed_as(name)[1] for name in self.libraries}
         return fingerprint(sorted(self.code), files, versions)
 
     def _add_root(self, root: Any) -> None:
@@ -190,13 +190,13 @@ def _files_named(nodes: list[ast.AST], source: Source) -> Iterator[Path]:
 
 
 @functools.cache
-def library_version(name: str) -> str:
-    """Of the library that is imported by this name, found without importing it."""
+def installed_as(library: str) -> tuple[str, str]:
+    """The package and version of what is imported by this name, found without importing it."""
     try:
-        return importlib.metadata.version(name)
+        return library, importlib.metadata.version(library)
     except importlib.metadata.PackageNotFoundError:
         # It is installed under another name. packages_distributions() would take seconds.
         for distribution in importlib.metadata.distributions():
-            if f"\n{name}/__init__.py," in (distribution.read_text("RECORD") or ""):
-                return distribution.version
-    return "absent"
+            if f"\n{library}/__init__.py," in (distribution.read_text("RECORD") or ""):
+                return distribution.name, distribution.version
+    return library, "absent"

@@ -7,6 +7,7 @@ import sysconfig
 import tempfile
 from pathlib import Path
 
+from pandemic_scope.core.params import read_yaml
 from pandemic_scope.errors import MISTAKE_FILE_VARIABLE, StageError, UserError
 
 
@@ -19,7 +20,19 @@ def repro(folder: Path) -> None:
         environment = {**os.environ, "PATH": path, MISTAKE_FILE_VARIABLE: str(mistake)}
         command = [sys.executable, "-m", "dvc", "repro"]
         status = subprocess.run(command, cwd=folder, env=environment, check=False).returncode
+        if status:
+            _restore_outputs(folder)
         if mistake.exists():
             raise UserError(mistake.read_text(encoding="utf-8"))
     if status:
         raise StageError(f"dvc repro stopped with status {status}: see its messages above")
+
+
+def _restore_outputs(folder: Path) -> None:
+    """DVC removes a stage's outputs before it runs it. After a failure, bring them back."""
+    lock = folder / "dvc.lock"
+    stages = read_yaml(lock).get("stages", {}).values() if lock.exists() else []
+    paths = [output["path"] for stage in stages for output in stage.get("outs", [])]
+    if missing := [path for path in paths if not (folder / path).exists()]:
+        command = [sys.executable, "-m", "dvc", "checkout", "--quiet", "--allow-missing", *missing]
+        subprocess.run(command, cwd=folder, check=False)

@@ -72,12 +72,6 @@ class Project:
         return self.pipeline / "params.yaml"
 
     @property
-    def last_run(self) -> Path:
-        if self.task:
-            return self.cache / f"last_run_task_{self.task}.json"
-        return self.cache / (f"last_run_{self.study}.json" if self.study else "last_run.json")
-
-    @property
     def resolved(self) -> Path:
         return self.pipeline / "resolved.yaml"
 

@@ -15,10 +15,11 @@ from pandemic_scope.core.config.common import CommonConfig
 from pandemic_scope.core.dependencies import EVERY_SECTION, Dependencies
 from pandemic_scope.core.params import read_yaml
 from pandemic_scope.core.project import Project
-from pandemic_scope.core.storage import fingerprint, write_text
+from pandemic_scope.core.storage import fingerprint, flattened, write_text
 
 FINGERPRINTS = "fingerprints"
 
+_CHANGED = "changed"
 _HEADER = "# Written by the configure stage. Edit conf/ or params.yaml, not this file.\n"
 _Config = TypeVar("_Config", bound=CommonConfig)
 
@@ -51,6 +52,7 @@ def write_resolved(
     """``released_keys`` are the parameters that a dvc.yaml of release 0.1 lists."""
     fingerprints = {name: needs.fingerprint(config) for name, needs in stages.items()}
     content = {"release": __version__, **config.plain(), FINGERPRINTS: fingerprints}
+    content[_CHANGED] = _changed_settings(project, config)
     stages_file = project.pipeline / "dvc.yaml"
     if stages_file.exists() and FINGERPRINTS not in stages_file.read_text(encoding="utf-8"):
         # Each of its stages lists `release`, which therefore stands for all that it does not list.
@@ -62,6 +64,24 @@ def write_resolved(
     write_text(project.resolved, _HEADER + yaml.safe_dump(content, sort_keys=False))
 
 
+def _changed_settings(project: Project, config: CommonConfig) -> dict[str, Any]:
+    """The present value of each setting that has ever changed from one run to the next.
+
+    DVC takes only these for parameters, so that its tables show what varies and not all of conf/.
+    """
+    if not project.resolved.exists():
+        return {}
+    before, now = flattened(read_resolved(project)), flattened(config.plain())
+    listed = read_yaml(project.resolved).get(_CHANGED, {})
+    return {
+        key: value for key, value in now.items() if key in listed or before.get(key, value) != value
+    }
+
+
 def read_resolved(project: Project) -> dict[str, Any]:
     content = read_yaml(project.resolved)
-    return {key: value for key, value in content.items() if key not in ("release", FINGERPRINTS)}
+    return {
+        key: value
+        for key, value in content.items()
+        if key not in ("release", FINGERPRINTS, _CHANGED)
+    }

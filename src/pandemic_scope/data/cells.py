@@ -15,8 +15,7 @@ import pandas as pd
 from pandemic_scope.data.grids import FrameGrid, Grid, SheetGrid, TextGrid
 from pandemic_scope.data.hints import Hints
 from pandemic_scope.data.messages import Messages
-from pandemic_scope.data.sources import Source, name_of, with_index_as_columns
-from pandemic_scope.data.sources import Upload as Upload
+from pandemic_scope.data.sources import Source, Upload, name_of, with_index_as_columns
 from pandemic_scope.errors import UserError
 
 MAX_BYTES = 500 * 2**20

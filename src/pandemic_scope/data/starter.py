@@ -10,6 +10,7 @@ from pandemic_scope.core.storage import atomic_folder
 from pandemic_scope.data.table import Layout, read_table
 
 PACKAGED = Path(__file__).with_name("starter_data")
+_DVC_HASH = "8bc521898abb3975faaf02e6a316a019.dir"  # of its three tables, as data.dvc has it
 
 # For each file, its text columns and its numeric ones.
 _COLUMNS = {
@@ -28,9 +29,18 @@ class AirTables:
     routes: pd.DataFrame  # origin, destination (airport codes)
 
 
+def names_the_starter(raw: Path) -> bool:
+    """Whether the data.dvc that tracks ``raw``, if there is one, is that of the starter data."""
+    tracked = raw.parent.parent / "data.dvc"
+    return not tracked.exists() or _DVC_HASH in tracked.read_text(encoding="utf-8")
+
+
 def place_starter_data(raw: Path) -> bool:
-    """Copy the starter data to ``raw`` unless something is there already. Returns if it did."""
-    if raw.exists() and any(raw.iterdir()):
+    """Copy the starter data to a project's data/raw, and return whether it did.
+
+    It does not if something is there already, or if data.dvc names a team's own data.
+    """
+    if (raw.exists() and any(raw.iterdir())) or not names_the_starter(raw):
         return False
     with atomic_folder(raw) as draft:
         for name in _COLUMNS:

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
-from pandemic_scope.core.reports.report import Report, flattened
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.core.storage import flattened
 from pandemic_scope.data.reading import open_with
 from pandemic_scope.equations.countries import HORIZONS, CountriesFit, forecast_from
 from pandemic_scope.equations.single import SingleFit

@@ -3,15 +3,23 @@
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from pandemic_scope.core.config.common import Tracking
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.storage import MANIFEST, read_json
-from pandemic_scope.core.tracking.lookup import NeedsMlflowError, has_store, local_champion
+from pandemic_scope.core.tracking.lookup import (
+    NeedsMlflowError,
+    has_store,
+    is_elsewhere,
+    local_champion,
+)
 from pandemic_scope.errors import UserError
 from pandemic_scope.learning.bundle import Bundle, task_in
 from pandemic_scope.learning.tasks import find_task, registered_name
+
+if TYPE_CHECKING:
+    from pandemic_scope.learning.tracking.registry import Registry
 
 _Loaded = TypeVar("_Loaded")
 
@@ -71,8 +79,13 @@ class ChampionWatcher(Generic[_Loaded]):
         return self._kept[1]
 
     def _state(self) -> list[Any]:
+        alias = None
+        if is_elsewhere():  # no file here changes when the alias is moved there
+            name = registered_name(self._task, self._tracking.model_name)
+            champion = _registry(self._project, self._tracking, name).champion()
+            alias = champion and champion.version
         watched = [self._project.home / "mlflow.db", *_model_folders(self._project, self._task)]
-        return [path.exists() and path.stat().st_mtime_ns for path in watched]
+        return [alias, *(path.exists() and path.stat().st_mtime_ns for path in watched)]
 
 
 def _model_folders(project: Project, task: str) -> list[Path]:
@@ -88,9 +101,13 @@ def _registered(
             champion = local_champion(project.home, name)
             return Found(Bundle.open(champion[0]), champion[1]) if champion else None
 
-    from pandemic_scope.core.tracking.store import RunStore
-    from pandemic_scope.learning.tracking.registry import Registry
-
-    registry = Registry(RunStore(project.home, tracking.experiment), name)
+    registry = _registry(project, tracking, name)
     version = registry.champion() if number is None else registry.version(number)
     return None if version is None else Found(registry.bundle(version), int(version.version))
+
+
+def _registry(project: Project, tracking: Tracking, name: str) -> "Registry":
+    from pandemic_scope.core.tracking.store import RunStore  # MLflow is slow to import
+    from pandemic_scope.learning.tracking.registry import Registry
+
+    return Registry(RunStore(project.home, tracking.experiment), name)

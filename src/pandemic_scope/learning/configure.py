@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from pandemic_scope.core.config.common import CommonConfig
@@ -43,7 +44,7 @@ def command_task(project: Project, overrides: Sequence[str]) -> Task[Any]:
         section = re.split(r"[.=]", override.lstrip("+~"))[0]
         if section not in task.Config.model_fields and _belongs_to_a_task(section):
             log.warning("warning: %s has no effect on the %s task", override, task.name)
-    return task
+    return replace(task, overrides=[*standing_overrides(project), *overrides])
 
 
 def make_task(project: Project, content: dict[str, Any]) -> Task[Any]:

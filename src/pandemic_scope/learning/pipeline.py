@@ -9,10 +9,11 @@ from typing import Any
 from pandemic_scope.core.config.compose import compose_content
 from pandemic_scope.core.dependencies import EVERY_SECTION, Dependencies
 from pandemic_scope.core.dvc import repro
-from pandemic_scope.core.params import standing_overrides, store_overrides, stored_overrides
+from pandemic_scope.core.params import standing_overrides, store_run_overrides, stored_overrides
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.resolved import StageNeeds, read_resolved, write_resolved
-from pandemic_scope.core.storage import checksum, make_folder
+from pandemic_scope.core.storage import MANIFEST, checksum, make_folder
+from pandemic_scope.core.tracking.lookup import NeedsMlflowError, local_digests
 from pandemic_scope.data.starter import place_starter_data
 from pandemic_scope.errors import UserError
 from pandemic_scope.learning import released
@@ -60,7 +61,7 @@ def configure(project: Project) -> None:
 
 
 def resolved_task(project: Project) -> Task[Any]:
-    return make_task(project, read_resolved(project))
+    return replace(make_task(project, read_resolved(project)), overrides=stored_overrides(project))
 
 
 def prepare_pipeline(root: Project, overrides: Sequence[str]) -> Task[Any]:
@@ -79,8 +80,9 @@ def prepare_pipeline(root: Project, overrides: Sequence[str]) -> Task[Any]:
         add_task_pipeline(project)
     for folder in (project.pipeline, project.data(""), project.reports):
         make_folder(folder)
-    store_overrides(project, combined)
-    place_starter_data(project.raw)
+    store_run_overrides(project, combined if project.task else list(overrides))
+    if not place_starter_data(project.raw) and not project.raw.exists():
+        raise UserError(f"{project.raw} is missing, and is not the starter data: run `dvc pull`")
     configure(project)  # DVC cannot see that a library was upgraded, but it sees this file change
     log.info("Running the pipeline with %s", " ".join(combined) or "the default config")
     return replace(task, project=project)
@@ -89,4 +91,15 @@ def prepare_pipeline(root: Project, overrides: Sequence[str]) -> Task[Any]:
 def reproduce(root: Project, overrides: Sequence[str]) -> Task[Any]:
     task = prepare_pipeline(root, overrides)
     repro(task.project.pipeline)
+    if not _is_registered(task):
+        run_stage(task, "register")
     return task
+
+
+def _is_registered(task: Task[Any]) -> bool:
+    """DVC cannot see the store, which is new after a clone or a change of server."""
+    name, manifests = task.config.tracking.model_name, task.project.models.glob(f"*/{MANIFEST}")
+    try:
+        return set(map(checksum, manifests)) <= local_digests(task.project.home, name)
+    except NeedsMlflowError:
+        return False  # registering a second time changes nothing

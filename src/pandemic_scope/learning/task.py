@@ -41,6 +41,7 @@ class ShardSimulator(Protocol):
 class Task(ABC, Generic[ConfigType]):
     project: Project
     config: ConfigType
+    overrides: Sequence[str] = ()  # that gave the config, by which its runs are named
 
     name: ClassVar[str]  # its subject's folder, and the config's ``task``
     registered_name: ClassVar[str]  # in MLflow's registry

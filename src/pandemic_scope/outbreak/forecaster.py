@@ -28,6 +28,15 @@ def first_death(counts: Counts) -> Day:
     return has_died.idxmax()
 
 
+def _period_warnings(counts: Counts) -> list[str]:
+    if counts.period == "daily":
+        return []
+    return [
+        f"these counts are {counts.period}, and the model learned from daily ones. The days between"
+        " reports were interpolated, and the first death may have come before it was reported"
+    ]
+
+
 @dataclass(frozen=True)
 class OutbreakForecaster:
     bundle: Bundle
@@ -44,6 +53,10 @@ class OutbreakForecaster:
         """The counts up to ``window`` days after the first death: by default, the model's usual
         number.
         """
+        if counts.period == "monthly":
+            raise UserError(
+                "these counts are monthly, and the model reads an outbreak's first weeks"
+            )
         settings, first = self.bundle.details["recipe"]["realistic"], first_death(counts)
         least, most = settings["windows"]
         have = between(first, counts.total[["cases", "deaths"]].dropna().index.max())
@@ -54,7 +67,18 @@ class OutbreakForecaster:
                 f" {in_words(first)}. The counts have {have}"
                 + (f", and {window} were asked for" if window is not None else "")
             )
-        return counts.until(after(first, days))
+        # The window ends on a report, since nothing is known of the days after one.
+        reports = counts.report_days
+        last = (
+            after(first, days)
+            if counts.period == "daily"
+            else reports[reports <= after(first, days)][-1]
+        )
+        if between(first, last) < least:
+            raise UserError(
+                f"no report lies {least} to {days} days after the first death: widen --window"
+            )
+        return counts.until(last)
 
     def features(self, known: Counts) -> tuple[pd.DataFrame, list[str]]:
         """One row, and notes on anything that had to be assumed."""
@@ -142,5 +166,5 @@ class OutbreakForecaster:
             family=model.family,
             version=self.version,
             notes=notes,
-            warnings=known.warnings() + self.warnings(features),
+            warnings=[*known.warnings(), *_period_warnings(known), *self.warnings(features)],
         )

@@ -11,11 +11,11 @@ from pandemic_scope.core.export import csv_text
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.reports.style import BLUE, GREEN
 from pandemic_scope.data.cases import CaseFiles
-from pandemic_scope.data.cells import Upload
 from pandemic_scope.data.country_names import known_countries
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import in_words
 from pandemic_scope.data.hints import Hints, named_values
+from pandemic_scope.data.sources import Upload
 from pandemic_scope.errors import UserError
 from pandemic_scope.learning.champions import ChampionWatcher
 from pandemic_scope.learning.configure import common_config
@@ -41,17 +41,13 @@ def _fan_chart(forecast: OutbreakForecast) -> charts.Figure:
     return charts.chart(traces, "Reported deaths so far, on a log scale", type="log")
 
 
-def _as_read(files: CaseFiles, counts: Counts) -> list[Any]:
-    first, last = (in_words(day) for day in counts.days[[0, -1]])
-    used = "; ".join(f"{series} from {header}" for series, header in files.origins.items())
-    rows = counts.new.add_prefix("new ").join(counts.total.add_prefix("total ")).tail(4)
+def _as_read(counts: Counts) -> list[Any]:
+    rows = counts.by_report.add_prefix("new ").join(counts.total.add_prefix("total "))
+    rows = rows.dropna(how="all").tail(4)
     return [
         html.H2("How the counts were read"),
-        html.P(
-            f"{counts.region or 'One series'}: {len(counts.days)} days, {first} to {last}. It took"
-            f" {used}."
-        ),
-        *parts.notes([*files.messages.notes, *counts.warnings()]),
+        *map(html.P, counts.reading().lines()),
+        *parts.notes(counts.warnings()),
         parts.table(rows),
     ]
 
@@ -141,7 +137,7 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
             counts = cases.select(
                 region if region in regions else cases.regions[0] or None
             ).located(country)
-            read = _as_read(cases, counts)
+            read = _as_read(counts)
             if source[0] == "example":
                 read += parts.notes(["the example is simulated"])
             forecast = champion.current().forecast(counts, None if window is None else int(window))
@@ -166,7 +162,7 @@ def add_tab(app: Dash, project: Project, overrides: Sequence[str]) -> Any:
 
     reading_options = [
         html.Summary("If the file is ambiguous"),
-        parts.choice("Counts (--counts)", "counts", ["daily", "cumulative"], "work it out"),
+        parts.choice("Counts (--counts)", "counts", ["daily", "cumulative", "rows"], "work it out"),
         parts.choice("Dates (--date-order)", "date-order", ["dmy", "mdy", "ymd"], "work it out"),
         parts.choice(
             "Decimal mark (--decimal)", "decimal", {".": "point", ",": "comma"}, "work it out"

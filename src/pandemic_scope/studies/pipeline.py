@@ -23,7 +23,7 @@ from pandemic_scope.studies.study import Study, study_config
 
 _HEADER = """\
 # The {0} study. Run it with `pscope study {0}`, or `dvc repro studies/{0}/dvc.yaml`.
-# Outputs stay out of DVC's cache: otherwise `dvc pull` would fail on every study that was not run.
+# Outputs stay out of DVC's cache: the public inputs are pinned, and MLflow keeps the reports.
 """
 
 
@@ -52,9 +52,11 @@ def stages_text(project: Project) -> str:
     folders = [f"reports/{step}" for step in study.steps]
     stages["report"] = {"deps": folders, "outs": written(f"reports/{PAGE}")}
     for name, stage in stages.items():
-        keys = "overrides" if name == "configure" else {"resolved.yaml": [f"fingerprints.{name}"]}
+        keys = {"resolved.yaml": [f"fingerprints.{name}"]}
         command = f"pscope stage {name} --study {project.study}"
-        stages[name] = {"cmd": command, "params": [keys], **stage}
+        stages[name] = {"cmd": command, **stage}
+        if name != "configure":
+            stages[name]["params"] = [keys]
     text = yaml.safe_dump({"stages": stages}, sort_keys=False, default_flow_style=None)
     return _HEADER.format(project.study) + text
 
@@ -73,7 +75,7 @@ def reproduce_study(project: Project, overrides: Sequence[str]) -> dict[str, Any
     combined = [*params.standing_overrides(project), *overrides]
     study_config(study.config, project, combined)  # a mistake stops here
     add_study(project)
-    params.store_overrides(project, combined)
+    params.store_run_overrides(project, list(overrides))
     repro(project.pipeline)
     return {step: read_json(project.reports / step / "result.json") for step in study.steps}
 
@@ -94,6 +96,7 @@ def run_study_stage(name: str, project: Project) -> None:
             f"the {project.study} study has no stage {name!r}, only {', '.join(stages)}"
         )
     if name == "configure":
+        add_study(project)
         _configure(study, project)
         return
     config = stage_needs(study, name).view(study.config.from_content(read_resolved(project)))

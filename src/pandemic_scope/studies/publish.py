@@ -7,8 +7,8 @@ from typing import Any
 
 from pandemic_scope.core.config.common import CommonConfig
 from pandemic_scope.core.project import Project
-from pandemic_scope.core.reports.report import Report, flattened, jsonable
-from pandemic_scope.core.storage import checksum, fingerprint
+from pandemic_scope.core.reports.report import Report, jsonable
+from pandemic_scope.core.storage import checksum, fingerprint, flattened
 from pandemic_scope.data.catalog import catalog
 from pandemic_scope.errors import UserError
 
@@ -49,7 +49,7 @@ def publish(
             "seed": str(config.seed),
             "data_hash": fingerprint(sorted(digests.values())),
         }
-        report.summary["run_id"] = _track(name, report, files, tags, project, config)
+        report.summary["run_id"] = _track(name, report, files, tags, digests, project, config)
 
 
 def _track(
@@ -57,10 +57,11 @@ def _track(
     report: Report,
     files: Sequence[Path],
     tags: dict[str, str],
+    digests: dict[Path, str],
     project: Project,
     config: CommonConfig,
 ) -> str:
-    from pandemic_scope.core.tracking.provenance import Provenance, git_tags
+    from pandemic_scope.core.tracking.provenance import DataFile, Provenance, source_tags
     from pandemic_scope.core.tracking.results import log_study
     from pandemic_scope.core.tracking.store import RunStore
 
@@ -68,11 +69,12 @@ def _track(
         finite = {key: value for key, value in jsonable(metrics).items() if value is not None}
         return jsonable(flattened(params)), finite
 
+    inputs = [DataFile(p.name, p.as_posix(), digest, "input") for p, digest in digests.items()]
     return log_study(
         RunStore(project.home, config.tracking.experiment),
         name,
         plain(report.params, report.metrics),
         {part: plain(*values) for part, values in report.parts.items()},
         [path for path in files if path.stat().st_size < _MAX_ARTIFACT_BYTES],
-        Provenance(config.as_yaml(), tags | git_tags(project.root)),
+        Provenance(config.as_yaml(), tags | source_tags(project.root), datasets=inputs),
     )

@@ -1,6 +1,7 @@
 """The toll's simulator and model from Python."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
@@ -112,11 +113,14 @@ def predict(
     **options: Unpack[ReadOptions],
 ) -> Forecast:
     """The world's toll, from its exact daily counts and the country where the outbreak began."""
-    daily = region_counts(counts, region, ["cases", "deaths"], **options).complete(WINDOW_DAYS)
+    reported = region_counts(counts, region, ["cases", "deaths"], **options)
+    daily = reported.complete(WINDOW_DAYS)
     question = _forecast.Question(daily, origin, recovery_days, n_closed, react_time)
     found = Project.find(Path(project) if project else None, required=project is not None)
     model = require_model(found, common_config(found, overrides).tracking, "toll", version)
-    return _forecast.answer(question, *model)
+    forecast = _forecast.answer(question, *model)
+    warnings = [*reported.messages.warnings, *forecast.warnings]
+    return replace(forecast, warnings=warnings, reading=reported.reading())
 
 
 # For other subjects, and not part of ``pandemic_scope.api``

@@ -59,7 +59,9 @@ def simulate(arguments: argparse.Namespace) -> Result:
     if arguments.population is not None and (given.keys() & _RESPONSE or arguments.world):
         raise UserError("--population has no world and no borders to close")
 
-    from pandemic_scope.toll import api, what_if
+    from pandemic_scope.epi.world.build import configured_world
+    from pandemic_scope.epi.world.files import read_world
+    from pandemic_scope.toll import what_if
     from pandemic_scope.toll.config import toll_config
     from pandemic_scope.toll.task import make_simulator
 
@@ -71,9 +73,12 @@ def simulate(arguments: argparse.Namespace) -> Result:
             arguments.population, _DISEASE | given, config.dynamics.days, folder
         )
     else:
-        simulator = make_simulator(
-            api.load_world(arguments.world, overrides=arguments.overrides), config
+        world = (
+            read_world(arguments.world)
+            if arguments.world
+            else configured_world(project, config.world)
         )
+        simulator = make_simulator(world, config)
         if arguments.scenarios:
             count = what_if.batch(
                 simulator,

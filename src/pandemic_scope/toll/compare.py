@@ -19,6 +19,7 @@ from pandemic_scope.learning.fitting import fit_model
 from pandemic_scope.learning.metrics import score
 from pandemic_scope.learning.scaling import Scaling
 from pandemic_scope.learning.tracking.runs import open_store, provenance
+from pandemic_scope.toll.quantile_model import TollQuantiles
 
 if TYPE_CHECKING:
     from pandemic_scope.toll.task import TollTask
@@ -83,6 +84,10 @@ def cross_validate_families(task: "TollTask", bundles: Mapping[str, Bundle]) -> 
     def searched(family: str, fitted: Examples, held_out: Examples) -> Floats:
         # Early stopping watches the validation set, never the held-out fold.
         params, data = bundles[family].details["trial_params"], (fitted, validation)
+        if task.model_type() is TollQuantiles and "batch_size" in params:
+            # Its trials have so few epochs that a small sample would get only a handful of steps.
+            batch_size = max(params["batch_size"] * len(fitted) // len(train), 16)
+            params = {**params, "batch_size": batch_size}
         model, _ = fit_model(task.model_type(), family, params, *data, config.seed, threads)
         return model.point_forecast(held_out.features)
 

@@ -1,13 +1,14 @@
 """The world's toll for one outbreak, from its exact daily counts."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from pandemic_scope.core.reports.findings import Findings
 from pandemic_scope.core.reports.numbers import people
 from pandemic_scope.core.reports.report import Report
+from pandemic_scope.data.reading import Reading, open_with
 from pandemic_scope.errors import UserError
 from pandemic_scope.learning.bundle import Bundle
 from pandemic_scope.learning.model import ScaledModel
@@ -59,10 +60,14 @@ class Forecast(Findings):
     # The next two are None from a model of the thesis's kind.
     chance_of_escape: float | None = None
     intervals: dict[str, float] | None = None  # lower_90, lower_50, upper_50 and upper_90
+    reading: Reading | None = field(default=None, repr=False)  # how the counts were understood
 
     def report(self) -> Report:
         report = Report(f"Predicted world death toll: {people(self.predicted_deaths)}")
-        report.summary = {**asdict(self), "model": "toll", "trained_on": "simulations"}
+        values = {name: value for name, value in vars(self).items() if name != "reading"}
+        report.summary = {**values, "model": "toll", "trained_on": "simulations"}
+        if self.reading:
+            open_with(report, self.reading)
         report.warnings = list(self.warnings)
         if self.intervals is None:
             low, high = map(people, self.similar_simulations)

@@ -33,6 +33,8 @@ BOUNDS = ["lower_90", "lower_50", "upper_50", "upper_90"]
 # The formula is all but exact for three outbreaks in four. Rounding off the loss within this
 # distance of zero (3.5%) keeps the signs of those tiny errors from steering the trees.
 _SMOOTHING = 0.015
+# A smaller correction to the formula's median (2.3%) is the fit's own noise, and is dropped.
+_NO_CORRECTION = 0.01
 _CHANCES = ["escape_chance", "open_escape_chance", "reach", "open_reach"]
 _MOST_BINS, _ROWS_PER_BIN = 12, 300
 _CALIBRATION, _CLASSIFIER = "calibration.json", "escape"
@@ -100,6 +102,7 @@ class TollQuantiles(ScaledModel):
     def log_quantiles(self, features: pd.DataFrame) -> Floats:
         """Rows by ``LEVELS``, of log10(1 + deaths)."""
         gaps = np.sort(self.estimator.predict(_inputs(self.scaling, features)))
+        gaps[np.abs(gaps[:, MEDIAN]) < _NO_CORRECTION, MEDIAN] = 0
         quantiles = _log(formula.median_toll(features))[:, None] + gaps
         if self.margins is not None:
             margins = self.margins[self._bins(quantiles[:, MEDIAN])]
@@ -140,7 +143,12 @@ class TollQuantiles(ScaledModel):
         """By interval: overall, and in each third of predicted size."""
         quantiles = self.quantiles(examples.features)
         small, middle, large = np.array_split(np.argsort(quantiles[:, MEDIAN], kind="stable"), 3)
-        groups = {"overall": slice(None), "small": small, "middle": middle, "large": large}
+        groups = {
+            "overall": np.arange(len(examples)),
+            "small": small,
+            "middle": middle,
+            "large": large,
+        }
         found = {}
         for mass, (lower, upper) in INTERVALS.items():
             hits = covers(examples.first_target, quantiles[:, lower], quantiles[:, upper])
@@ -148,7 +156,8 @@ class TollQuantiles(ScaledModel):
         return found
 
     def save(self, folder: Path) -> None:
-        assert self.edges is not None and self.margins is not None
+        assert self.edges is not None
+        assert self.margins is not None
         super().save(folder)
         if self.classifier is not None:
             (folder / _CLASSIFIER).mkdir()

@@ -21,8 +21,6 @@ from pandemic_scope.toll.simulation.given import (
 from pandemic_scope.toll.simulation.simulator import Simulator
 from pandemic_scope.toll.simulation.trajectory import TOTALS, Trajectory
 
-_ROWS_AT_ONCE = 20_000
-
 # Totals under each label, the scenario as asked coming first.
 Outcomes = dict[str, dict[str, float]]
 
@@ -37,12 +35,7 @@ def batch(
         raise UserError(f"--out {target} must be a file other than the scenarios' own")
     make_folder(target.parent)
     with progress_bar("Simulating", len(scenarios), "scenarios") as bar:
-        totals = pd.concat(
-            simulator.run(scenarios.iloc[start : start + _ROWS_AT_ONCE], threads, bar.update)[
-                TOTALS
-            ]
-            for start in range(0, len(scenarios), _ROWS_AT_ONCE)
-        )
+        totals = simulator.totals(scenarios, threads, bar.update)
     # Numbers are written as they were understood; the user's other columns pass through as text.
     rows = table.cells.drop(columns=TOTALS, errors="ignore")
     for column in rows.columns.intersection(scenarios.columns).difference(["origin", "scenario"]):

@@ -3,13 +3,17 @@
 import itertools
 import json
 import re
+import threading
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
 
 import yaml
 from hydra import compose, initialize_config_dir
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -17,22 +21,25 @@ from omegaconf.errors import OmegaConfBaseException
 from pandemic_scope.core.project import template_folder
 from pandemic_scope.errors import UserError, suggestion
 
+_COMPOSING = threading.Lock()
+
 
 def compose_content(
     conf: Path, overrides: Sequence[str] = (), base: Sequence[str] = ()
 ) -> dict[str, Any]:
     """``base`` holds the overrides that the platform puts before the user's."""
     for override in _parse(overrides):
+        if override.key_or_group.startswith(("hydra.", "hydra/")):
+            raise UserError(f"{override.input_line!r} has no effect: Hydra only composes")
         if override.is_sweep_override():
             raise UserError(
-                f"{override.input_line!r} has several values: use pscope sweep --multirun"
+                f"{override.input_line!r} has several values: add --multirun to run or sweep"
             )
     try:
         content = _compose(conf, [*base, *overrides])
     except MissingConfigException as error:
         group, _, option = (error.missing_cfg_file or "").rpartition("/")
-        folders = [conf / group, template_folder() / "conf" / group]
-        options = sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
+        options = _options(conf, group)
         if not group or not options:
             raise UserError(_one_line(error)) from None
         raise UserError(
@@ -47,18 +54,28 @@ def compose_content(
     return content
 
 
-def expand_multirun(overrides: Sequence[str]) -> list[list[str]]:
-    """One list of overrides for each combination of ``key=a,b`` and ``key=range(...)`` values."""
+def expand_multirun(conf: Path, overrides: Sequence[str]) -> list[list[str]]:
+    """One list of overrides for each combination of ``key=a,b``, ``range()`` and ``glob()``."""
     axes = []
     for override in _parse(overrides):
         if not override.is_sweep_override():
             axes.append([override.input_line])
+        elif isinstance(override.value(), Glob):
+            group = override.key_or_group
+            if not (chosen := override.value().filter(_options(conf, group))):
+                raise UserError(f"{override.input_line!r} matches no file in conf/{group}")
+            axes.append([f"{override.get_key_element()}={option}" for option in chosen])
         elif override.is_discrete_sweep():
             key = override.get_key_element()
             axes.append([f"{key}={value}" for value in override.sweep_string_iterator()])
         else:
             raise UserError(f"{override.input_line!r} is not a list of values: write it as key=a,b")
     return [list(combination) for combination in itertools.product(*axes)]
+
+
+def _options(conf: Path, group: str) -> list[str]:
+    folders = [conf / group, template_folder() / "conf" / group]
+    return sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
 
 
 def _parse(overrides: Sequence[str]) -> list[Any]:
@@ -71,11 +88,23 @@ def _parse(overrides: Sequence[str]) -> list[Any]:
     return parsed
 
 
+@contextmanager
+def _own_hydra() -> Iterator[None]:
+    """Hydra has one global instance. Set aside that of any Hydra app that is calling us."""
+    with _COMPOSING:
+        callers = GlobalHydra.instance().hydra
+        GlobalHydra.instance().clear()
+        try:
+            yield
+        finally:
+            GlobalHydra.instance().hydra = callers
+
+
 def _compose(conf: Path, overrides: Sequence[str]) -> dict[str, Any]:
     # The package's conf/ stands in for any file that a project made by an earlier release lacks.
     packaged = f"file://{(template_folder() / 'conf').resolve().as_posix()}"
     search_path = f"hydra.searchpath=[{json.dumps(packaged, ensure_ascii=False)}]"
-    with initialize_config_dir(str(conf.resolve()), version_base="1.3"):
+    with _own_hydra(), initialize_config_dir(str(conf.resolve()), version_base="1.3"):
         composed = compose("config", [search_path, *overrides])
     return cast(
         dict[str, Any], OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)

@@ -120,12 +120,3 @@ def jsonable(value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     is_missing = value is pd.NaT or (isinstance(value, float) and not math.isfinite(value))
     return None if is_missing else value
-
-
-def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested values under dotted names, as the run store wants them."""
-    flat: dict[str, Any] = {}
-    for key, value in values.items():
-        is_nested = isinstance(value, Mapping)
-        flat |= flattened(value, f"{prefix}{key}.") if is_nested else {f"{prefix}{key}": value}
-    return flat

@@ -4,6 +4,7 @@ import os
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 CHAMPION = "champion"
 BUNDLE_PATH = "artifacts/bundle"
@@ -12,30 +13,50 @@ _QUERY = """
 SELECT version, source FROM registered_model_aliases JOIN model_versions USING (name, version)
 WHERE name = ? AND alias = ?
 """
+_DIGESTS = """
+SELECT tags.value FROM model_version_tags AS tags JOIN model_versions USING (name, version)
+JOIN runs ON runs.run_uuid = model_versions.run_id
+WHERE tags.name = ? AND tags.key = 'digest' AND runs.lifecycle_stage = 'active'
+"""
 
 
 class NeedsMlflowError(Exception):
     """The store is elsewhere, has been moved, or has tables that this shortcut does not know."""
 
 
+def is_elsewhere() -> bool:
+    return bool(os.environ.get("MLFLOW_TRACKING_URI") or os.environ.get("MLFLOW_REGISTRY_URI"))
+
+
 def has_store(home: Path) -> bool:
-    return bool(os.environ.get("MLFLOW_TRACKING_URI")) or (home / "mlflow.db").exists()
+    return is_elsewhere() or (home / "mlflow.db").exists()
+
+
+def _query(home: Path, query: str, *values: str) -> list[Any]:
+    if is_elsewhere():
+        raise NeedsMlflowError
+    address = f"{(home / 'mlflow.db').resolve().as_uri()}?mode=ro"
+    try:
+        with closing(sqlite3.connect(address, uri=True)) as database:
+            return database.execute(query, values).fetchall()
+    except sqlite3.Error as error:
+        raise NeedsMlflowError from error
+
+
+def local_digests(home: Path, name: str) -> set[str]:
+    """Of the model's versions whose runs are not deleted. Empty if it has no champion."""
+    if not _query(home, _QUERY, name, CHAMPION):
+        return set()
+    return {digest for (digest,) in _query(home, _DIGESTS, name)}
 
 
 def local_champion(home: Path, name: str) -> tuple[Path, int] | None:
     """The champion's bundle and version, or None if the model has none."""
-    if os.environ.get("MLFLOW_TRACKING_URI"):
-        raise NeedsMlflowError
-    try:
-        with closing(
-            sqlite3.connect(f"{(home / 'mlflow.db').resolve().as_uri()}?mode=ro", uri=True)
-        ) as database:
-            found = database.execute(_QUERY, [name, CHAMPION]).fetchone()
-    except sqlite3.Error as error:
-        raise NeedsMlflowError from error
-    if found is None:
+    rows = _query(home, _QUERY, name, CHAMPION)
+    if not rows:
         return None
+    found = rows[0]
     source = Path(found[1].removeprefix("file://"))
-    if not source.is_relative_to(home.resolve() / "mlruns"):
+    if not source.is_relative_to(home.resolve() / "mlruns") or not source.exists():
         raise NeedsMlflowError
     return source / BUNDLE_PATH, int(found[0])

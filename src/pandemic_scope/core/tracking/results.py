@@ -12,8 +12,10 @@ from pandemic_scope.errors import UserError
 
 def log_comparison(store: RunStore, rows: Mapping[str, Any], provenance: Provenance) -> None:
     """A parent run, and a child with each family's cross-validated scores."""
-    with store.run("family comparison", {**provenance.tags, "kind": "comparison"}) as parent:
-        store.client.log_text(parent, provenance.config_yaml, "config.yaml")
+    with store.run(
+        provenance.run_name("family comparison"), {**provenance.tags, "kind": "comparison"}
+    ) as parent:
+        store.log_provenance(parent, provenance)
         for family, row in rows.items():
             tags = {**provenance.tags, PARENT: parent, "kind": "candidate", "family": family}
             with store.run(f"{family} cross-validation", tags) as run_id:
@@ -32,9 +34,9 @@ def log_report(
     tags = {"kind": "report", "report_digest": checksum(report)}
     if any(run.info.status == "FINISHED" for run in store.find(**tags)):
         return
-    with store.run("report", {**source.tags, **tags}) as run_id:
+    with store.run(source.run_name("report"), {**source.tags, **tags}) as run_id:
         store.log(run_id, metrics=scores)
-        store.client.log_text(run_id, source.config_yaml, "config.yaml")
+        store.log_provenance(run_id, source)
         for path in (report, *others):
             store.client.log_artifact(run_id, str(path))
 
@@ -48,9 +50,9 @@ def log_study(
     source: Provenance,
 ) -> str:
     """A run with a study's parameters, metrics and files, and a child for each of its ``parts``."""
-    with store.run(name, {**source.tags, "kind": "study"}) as parent:
+    with store.run(source.run_name(name), {**source.tags, "kind": "study"}) as parent:
         store.log(parent, *values)
-        store.client.log_text(parent, source.config_yaml, "config.yaml")
+        store.log_provenance(parent, source)
         for path in files:
             store.client.log_artifact(parent, str(path))
         for part, part_values in parts.items():

@@ -1,5 +1,6 @@
 """Open the run store, and keep its runs' statuses truthful."""
 
+import json
 import logging
 import os
 import socket
@@ -12,11 +13,12 @@ from typing import Any
 
 import psutil
 from mlflow import MlflowClient
-from mlflow.entities import Metric, Param
+from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param
 from mlflow.exceptions import MlflowException
 
-from pandemic_scope.core.storage import FORMATS, check_stamp, locked, stamp
+from pandemic_scope.core.storage import FORMATS, check_stamp, locked, sqlite_url, stamp
 from pandemic_scope.core.tracking.interrupts import Uninterrupted
+from pandemic_scope.core.tracking.provenance import Provenance
 from pandemic_scope.errors import UserError
 
 logging.getLogger("mlflow").setLevel(logging.ERROR)
@@ -28,6 +30,7 @@ _VERSION_TAG = "pscope.format_version"
 _PATH_COLUMNS = [
     ("experiments", "artifact_location"),
     ("runs", "artifact_uri"),
+    ("logged_models", "artifact_location"),
     ("model_versions", "source"),
     ("model_versions", "storage_location"),
 ]
@@ -47,7 +50,7 @@ class RunStore:
 
     def __init__(self, home: Path, experiment: str) -> None:
         self.home = home.resolve()
-        own = f"sqlite:///{(self.home / 'mlflow.db').as_posix()}"
+        own = sqlite_url(self.home / "mlflow.db")
         self.uri = os.environ.get("MLFLOW_TRACKING_URI") or own
         # MLflow's default of retrying for minutes looks like a hang when the address is wrong.
         os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "3")
@@ -55,7 +58,8 @@ class RunStore:
         with self.lock(), explaining_failures(self.uri):
             if self.uri == own and (self.home / "mlflow.db").exists():
                 self._follow_move()
-            client = MlflowClient(self.uri, registry_uri=self.uri)
+            registry_uri = os.environ.get("MLFLOW_REGISTRY_URI") or self.uri
+            client = MlflowClient(self.uri, registry_uri=registry_uri)
             self.client = Uninterrupted(client) if self.uri.startswith("sqlite") else client
             self.experiment_id = self._experiment(experiment)
             self._close_abandoned_runs()
@@ -99,14 +103,53 @@ class RunStore:
         params: Mapping[str, Any] | None = None,
         metrics: Mapping[str, float] | None = None,
         curves: Mapping[str, Mapping[int, float]] | None = None,
+        model_id: str | None = None,
     ) -> None:
         now = int(time.time() * 1000)
         series = {**{name: {0: value} for name, value in (metrics or {}).items()}, **(curves or {})}
-        self.client.log_batch(
-            run_id,
-            [Metric(name, y, now, x) for name, points in series.items() for x, y in points.items()],
-            [Param(name, str(value)) for name, value in (params or {}).items()],
-        )
+        points = [
+            Metric(name, value, now, step, model_id=model_id)
+            for name, values in series.items()
+            for step, value in values.items()
+        ]
+        texts = [Param(name, str(value)) for name, value in (params or {}).items()]
+        self.client.log_batch(run_id, points, texts)
+
+    def log_provenance(self, run_id: str, provenance: Provenance) -> None:
+        """The config as a file, the data's settings as parameters, and the datasets."""
+        self.client.log_text(run_id, provenance.config_yaml, "config.yaml")
+        # A parameter cannot change, and a resumed search may have been given other shard sizes.
+        logged = self.client.get_run(run_id).data.params
+        self.log(run_id, {k: value for k, value in provenance.params.items() if k not in logged})
+        inputs = [
+            DatasetInput(
+                Dataset(file.name, file.digest[:16], "local", json.dumps({"uri": file.path})),
+                [InputTag("mlflow.data.context", file.context)],
+            )
+            for file in provenance.datasets
+        ]
+        try:
+            self.client.log_inputs(run_id, inputs)
+        except MlflowException:  # two searches both added a new dataset; now it is there
+            self.client.log_inputs(run_id, inputs)
+
+    def log_system_metrics(self, run_id: str, step: int) -> None:
+        """The machine's load since the last call, and this process's memory."""
+        usage = {
+            "cpu_utilization_percentage": psutil.cpu_percent(),
+            "system_memory_usage_percentage": psutil.virtual_memory().percent,
+            "process_memory_megabytes": psutil.Process().memory_info().rss / 1e6,
+        }
+        self.log(run_id, curves={f"system/{name}": {step: value} for name, value in usage.items()})
+
+    def get_run(self, run_id: str | None) -> Any | None:
+        """None for a run that `mlflow gc` has removed."""
+        try:
+            return self.client.get_run(run_id) if run_id else None
+        except MlflowException as error:
+            if error.error_code != "RESOURCE_DOES_NOT_EXIST":
+                raise
+            return None
 
     def _begin(self, name: str, tags: Mapping[str, Any], reopen: str | None, started: float) -> str:
         process = psutil.Process()

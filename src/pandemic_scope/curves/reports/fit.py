@@ -6,7 +6,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
-from pandemic_scope.core.reports.report import Report, flattened
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.core.storage import flattened
 from pandemic_scope.curves.estimates import Estimate
 from pandemic_scope.curves.fit import SirdFit
 from pandemic_scope.curves.squares import RATES

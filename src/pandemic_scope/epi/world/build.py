@@ -9,12 +9,13 @@ from pydantic import Field
 from pandemic_scope.core.export import write_csv
 from pandemic_scope.core.project import Project
 from pandemic_scope.core.storage import write_json
-from pandemic_scope.data.starter import PACKAGED, AirTables, read_starter
+from pandemic_scope.data.starter import PACKAGED, AirTables, names_the_starter, read_starter
 from pandemic_scope.epi.world.files import save_world
 from pandemic_scope.epi.world.flows import refuse_unusable
 from pandemic_scope.epi.world.model import World
 from pandemic_scope.epi.world.starter import StarterSettings, build_starter
 from pandemic_scope.epi.world.tourism import TourismSettings, build_tourism
+from pandemic_scope.errors import UserError
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +27,10 @@ _OPENFLIGHTS_MATCHED = 0.97
 
 def _read_air_tables(project: Project, settings: WorldSettings) -> AirTables:
     if settings.name == "starter":
+        if not project.raw.exists() and not names_the_starter(project.raw):
+            raise UserError(
+                f"{project.raw} is missing, and is not the starter data: run `dvc pull`"
+            )
         return read_starter(project.raw if project.raw.exists() else PACKAGED)
     from pandemic_scope.data.catalog import catalog
     from pandemic_scope.data.tourism import read_tourism

@@ -1,7 +1,8 @@
 """The report of bed forecasts from past origins."""
 
 from pandemic_scope.core.reports import style
-from pandemic_scope.core.reports.report import Report, flattened
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.core.storage import flattened
 from pandemic_scope.data.days import after, in_words
 from pandemic_scope.data.reading import open_with
 from pandemic_scope.hospital.backtest import MODEL, BedBacktest, mean_scores

@@ -1,7 +1,8 @@
 """The report of what goes with long or busy influenza seasons."""
 
 from pandemic_scope.core.reports import style
-from pandemic_scope.core.reports.report import Report, flattened
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.core.storage import flattened
 from pandemic_scope.data.reading import open_with
 from pandemic_scope.influenza.drivers import OUTCOMES, FluDrivers, usable
 

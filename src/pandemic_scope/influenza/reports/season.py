@@ -5,7 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
-from pandemic_scope.core.reports.report import Report, flattened
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.core.storage import flattened
 from pandemic_scope.data.reading import open_with
 from pandemic_scope.forecasting.quantiles import band
 from pandemic_scope.influenza.season import FluSeason

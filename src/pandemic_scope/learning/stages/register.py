@@ -51,6 +51,6 @@ def register(task: Task[Any]) -> None:
     context |= {name: value for name, value in metrics.items() if isinstance(value, float)}
     for family, version in versions.items():
         scores = prefixed("test", metrics["models"][family])
-        registry.store.log(version.run_id, metrics=scores | context)
+        registry.add_scores(version, scores | context)
     findings = [reports / f"{name}.json" for name in ("metrics", "comparison", "refinement")]
     log_report(registry.store, reports / "report.html", findings, context, provenance(task))

@@ -49,6 +49,19 @@ def evaluate(task: Task[Any]) -> None:
     write_csv(_predicted_table(bundles, test), reports / "plots" / "predicted.csv")
     write_csv(_training_table(bundles), reports / "plots" / "training.csv")
     write_json(reports / "metrics.json", metrics)
+    write_json(reports / "scores.json", _headline_scores(metrics, task.model_type().objective))
+
+
+def _headline_scores(metrics: dict[str, Any], objective: str) -> dict[str, Any]:
+    """Few enough for DVC's tables: each model's loss beside the strongest baseline's, and R²."""
+    baselines = [metrics["baseline"], *metrics.get("other_baselines", {}).values()]
+    losses = {family: scores[objective] for family, scores in metrics["models"].items()}
+    headline = {objective: {**losses, "baseline": min(scores[objective] for scores in baselines)}}
+    if r2 := {
+        family: scores["r2"] for family, scores in metrics["models"].items() if "r2" in scores
+    }:
+        headline["r2"] = r2
+    return headline
 
 
 def report(task: Task[Any]) -> None:

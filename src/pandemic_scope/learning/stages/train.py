@@ -178,7 +178,8 @@ class Trainer:
             except UserError as error:
                 log.warning("%s; fitting the model again", error)
         model, found = make()
-        save_bundle(target, model, task.add_model_files, task.name, **details | found)
+        sample = self._validation.features
+        save_bundle(target, model, sample, task.add_model_files, task.name, **details | found)
         return Bundle.open(target)
 
 

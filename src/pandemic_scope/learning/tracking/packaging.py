@@ -1,6 +1,5 @@
 """Wrap a bundle as an MLflow model that loads anywhere."""
 
-import importlib.metadata
 import shutil
 import tempfile
 import warnings
@@ -12,6 +11,7 @@ from mlflow.models import ModelSignature
 from mlflow.types import ColSpec, Schema
 
 import pandemic_scope
+from pandemic_scope.core.dependencies import installed_as
 from pandemic_scope.learning.bundle import Bundle
 
 _IMPORTS = ["filelock", "mlflow", "numpy", "pandas", "pydantic", "scipy", "tqdm", "yaml"]
@@ -19,9 +19,15 @@ _IMPORTS = ["filelock", "mlflow", "numpy", "pandas", "pydantic", "scipy", "tqdm"
 
 def _requirements(libraries: list[str]) -> list[str]:
     """Pins for what loading imports. Pandemic Scope itself travels inside the model."""
-    distributions = {**importlib.metadata.packages_distributions(), "mlflow": ["mlflow"]}
-    names = [distributions.get(name, [name])[0] for name in _IMPORTS + libraries]
-    return [f"{name}=={importlib.metadata.version(name)}" for name in sorted(names)]
+    pins = []
+    for library in sorted({*_IMPORTS, *libraries}):
+        name, version = installed_as(library)
+        if library == "xgboost":  # the small build has no wheel for macOS
+            pins.append(f"xgboost-cpu=={version}; sys_platform != 'darwin'")
+            pins.append(f"xgboost=={version}; sys_platform == 'darwin'")
+        else:
+            pins.append(f"{name}=={version}")
+    return pins
 
 
 def save_mlflow_model(bundle: Bundle, example: pd.DataFrame, target: Path) -> None:

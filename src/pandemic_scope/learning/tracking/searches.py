@@ -18,8 +18,10 @@ def as_curves(curve: Sequence[CurvePoint], objective: str) -> dict[str, dict[int
 
 
 class SearchLog:
-    def __init__(self, store: RunStore, run_id: str, family: str, provenance: Provenance) -> None:
-        self.run_id = run_id
+    def __init__(
+        self, store: RunStore, run_id: str, family: str, key: str, provenance: Provenance
+    ) -> None:
+        self.run_id, self._key = run_id, key
         self._store, self._family, self._provenance = store, family, provenance
         self._children = {
             run.data.tags.get("trial_key"): run for run in store.find(**{PARENT: run_id})
@@ -40,13 +42,14 @@ class SearchLog:
             "state": trial.state,
             **({"error": trial.error[:1000]} if trial.error else {}),
         }
-        name = f"{self._family} trial {trial.number}"
+        name = f"{self._family} trial {trial.number} [{self._key[:4]}]"
         with self._store.run(name, tags, earlier and earlier.info.run_id, trial.started) as run_id:
             metrics = {**prefixed("val", trial.metrics), "fit_seconds": trial.ended - trial.started}
             self._store.log(run_id, trial.params, metrics, as_curves(trial.curve, trial.objective))
-            client.log_text(run_id, self._provenance.config_yaml, "config.yaml")
+            self._store.log_provenance(run_id, self._provenance)
         status = "FAILED" if trial.state == "failed" else "FINISHED"
         client.set_terminated(run_id, status, int(trial.ended * 1000))
+        self._store.log_system_metrics(self.run_id, trial.number)
 
     def conclude(self, best: Trial, baseline: dict[str, float], figures: Mapping[str, Any]) -> None:
         # Tags, because a longer search can change them and MLflow's parameters cannot change.
@@ -64,10 +67,14 @@ def track_search(
     """Open the search's parent run. A resumed search has the same ``key``, and the same run."""
     earlier = store.find(kind="search", search_key=key)
     tags = {**provenance.tags, "kind": "search", "family": family, "search_key": key}
-    with store.run(f"{family} search", tags, earlier[0].info.run_id if earlier else None) as run_id:
+    with store.run(
+        provenance.run_name(f"{family} search", key),
+        tags,
+        earlier[0].info.run_id if earlier else None,
+    ) as run_id:
         store.log(run_id, params)
-        store.client.log_text(run_id, provenance.config_yaml, "config.yaml")
-        yield SearchLog(store, run_id, family, provenance)
+        store.log_provenance(run_id, provenance)
+        yield SearchLog(store, run_id, family, key, provenance)
 
 
 def rename_search(store: RunStore, old_key: str, key: str) -> None:

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pandemic_scope.core.reports import style
-from pandemic_scope.core.reports.report import Report, flattened
+from pandemic_scope.core.reports.report import Report
+from pandemic_scope.core.storage import flattened
 from pandemic_scope.curves.api import REVISED
 from pandemic_scope.forecasting.quantiles import central_interval, covers
 from pandemic_scope.outbreak.reports.forecast import LABELS, WORLD_CAVEAT
@@ -29,7 +30,7 @@ def covid_report(
     """``quantiles`` has regions and targets by levels. The other frames have regions by targets."""
     medians = {MODEL: quantiles[0.5].unstack().loc[true.index, true.columns], **points}
     errors = {method: (np.log1p(frame) - np.log1p(true)).abs() for method, frame in medians.items()}
-    mae = pd.DataFrame({method: its.mean() for method, its in errors.items()}).T.rename_axis(
+    mae = pd.DataFrame({method: error.mean() for method, error in errors.items()}).T.rename_axis(
         "method"
     )
     by_target = {target: quantiles.xs(target, level="target").loc[true.index] for target in true}
@@ -39,12 +40,13 @@ def covid_report(
             target: {
                 f"{mass:.0%}": (
                     covers(
-                        true[target].to_numpy(), *central_interval(its.to_numpy(), levels, mass)
+                        true[target].to_numpy(),
+                        *central_interval(forecasts.to_numpy(), levels, mass),
                     ).mean()
                 )
                 for mass in (0.5, 0.9)
             }
-            for target, its in by_target.items()
+            for target, forecasts in by_target.items()
         }
     ).rename_axis("interval")
 
@@ -54,8 +56,8 @@ def covid_report(
     report.params = {"half": half, "regions": len(true)}
     report.metrics = flattened(mae.to_dict("index"), "log_mae.") | {
         f"coverage_{mass[:2]}.{target}": value
-        for target, its in coverage.items()
-        for mass, value in its.items()
+        for target, by_mass in coverage.items()
+        for mass, value in by_mass.items()
     }
     standard_error = errors[MODEL].sem().to_dict()
     report.summary = {
@@ -90,9 +92,9 @@ def covid_report(
 
 def _figure(by_target: Mapping[str, pd.DataFrame], true: pd.DataFrame) -> Figure:
     figure, axes = style.panels(len(by_target), height=4.4)
-    for panel, (target, its) in zip(axes, by_target.items(), strict=True):
-        panel.vlines(true[target], its[0.05], its[0.95], color=style.BLUE, alpha=0.3)
-        panel.loglog(true[target], its[0.5], "o", color=style.BLUE, markersize=4)
+    for panel, (target, forecasts) in zip(axes, by_target.items(), strict=True):
+        panel.vlines(true[target], forecasts[0.05], forecasts[0.95], color=style.BLUE, alpha=0.3)
+        panel.loglog(true[target], forecasts[0.5], "o", color=style.BLUE, markersize=4)
         panel.axline((1, 1), (10, 10), color="black", linewidth=1)
         panel.set(title=LABELS[target], xlabel="reported deaths", ylabel="forecast")
         panel.minorticks_off()

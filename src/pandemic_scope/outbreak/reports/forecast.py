@@ -11,6 +11,7 @@ from pandemic_scope.core.reports.findings import Findings
 from pandemic_scope.core.reports.report import Report
 from pandemic_scope.data.counts import Counts
 from pandemic_scope.data.days import Day, after, in_words, label
+from pandemic_scope.data.reading import open_with
 from pandemic_scope.outbreak.simulation.settings import HORIZONS, WORLD_TOTAL
 
 WORLD_CAVEAT = (
@@ -84,7 +85,8 @@ def _report(forecast: OutbreakForecast) -> Report:
         " so far",
         warnings=list(forecast.warnings),
     )
-    report.summary = {
+    open_with(report, forecast.counts.reading())
+    report.summary |= {
         "model": "realistic",
         "region": forecast.counts.region,
         "origin": forecast.counts.code,

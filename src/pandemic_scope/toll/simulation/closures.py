@@ -39,12 +39,14 @@ def plan_closures(
     optional = scenarios.reindex(columns=["react_time", "closure_day", "death_limit"])
     react_time, fixed_day, limit = optional.to_numpy(float).T
 
+    origin = world.positions(scenarios["origin"])
+    rows, countries = np.nonzero(closing_countries(world, origin, scenarios["n_closed"].to_numpy()))
     purpose = Purpose.CLOSURE_DELAY_REDRAWN if redraw else Purpose.CLOSURE_DELAY
-    chance = -np.log1p(-uniform(seed, ids[:, None], purpose, np.arange(world.size)))
+    chance = -np.log1p(-uniform(seed, ids[rows], purpose, countries))
     if closures.rule == "exponential":
-        delay = np.floor(react_time[:, None] * chance)
+        wait = np.floor(react_time[rows] * chance)
     else:
-        delay = react_time[:, None] + np.floor(closures.jitter_days * chance)
+        wait = react_time[rows] + np.floor(closures.jitter_days * chance)
 
     never = np.full(len(ids), np.inf)
     if closures.rule == "death_limit":
@@ -53,13 +55,13 @@ def plan_closures(
         total_deaths, daily_deaths = never, np.where(np.isnan(limit), drawn, limit)
     else:
         total_deaths, daily_deaths = np.ones(len(ids)), never
-        delay += WINDOW_DAYS
+        wait += WINDOW_DAYS
 
     is_fixed = ~np.isnan(fixed_day)
-    origin = world.positions(scenarios["origin"])
-    closes = closing_countries(world, origin, scenarios["n_closed"].to_numpy())
+    delay = np.full((len(ids), world.size), np.inf)
+    delay[rows, countries] = np.where(is_fixed[rows], fixed_day[rows], wait)
     return ClosurePlan(
         total_deaths=np.where(is_fixed, -np.inf, total_deaths),  # fires on day 0
         daily_deaths=daily_deaths,
-        delay=np.where(closes, np.where(is_fixed[:, None], fixed_day[:, None], delay), np.inf),
+        delay=delay,
     )

@@ -20,9 +20,8 @@ def daily_flows(world: World, dynamics: Dynamics) -> Floats:
 
 def daily_rates(scenarios: pd.DataFrame, dynamics: Dynamics) -> Floats:
     """Beta, gamma and omega for each scenario."""
-    r0, recovery_days, omega = (
-        scenarios[["r0", "recovery_days", "mortality_rate"]].to_numpy(float).T
-    )
+    names = ("r0", "recovery_days", "mortality_rate")
+    r0, recovery_days, omega = (scenarios[name].to_numpy(float) for name in names)
     gamma = 1 / recovery_days
     rates = np.column_stack([r0 / recovery_days, gamma, omega])
     if dynamics.name == "conserving":
@@ -50,4 +49,5 @@ def build_network(world: World, dynamics: Dynamics) -> Network:
 
 def first_cases(scenarios: pd.DataFrame) -> Floats:
     """How many are infected in the origin on day 0: one, unless the scenario says otherwise."""
-    return scenarios.reindex(columns=["first_cases"])["first_cases"].fillna(1).to_numpy(float)
+    given = scenarios.get("first_cases", np.ones(len(scenarios)))
+    return np.nan_to_num(np.asarray(given, float), nan=1)

@@ -16,12 +16,12 @@ from pandemic_scope.toll.simulation.kernel.loop import advance
 from pandemic_scope.toll.simulation.kernel.state import INFECTED, NEW_DEAD, SUSCEPTIBLE, Batch
 from pandemic_scope.toll.simulation.settings import Closures, Dynamics
 from pandemic_scope.toll.simulation.trajectory import TOTALS, Trajectory
-from pandemic_scope.toll.simulation.window import Window, first_death_day
+from pandemic_scope.toll.simulation.window import WINDOW_COLUMNS, Window, first_death_day
 
 # Scenarios to a thread's task. Enough to keep the lanes full as scenarios finish; few enough to
 # stay in cache.
 _CHUNK = 512
-# Days between looks at who has finished. At least the window's length: see ``_outcomes``.
+# Days between looks at who has finished. At least the window's length: see ``_finished``.
 _LEG = 24
 # Total cases that mark an outbreak's passage from one country to a few, to many and to all.
 _PHASES = [1e5, 1e7, 1e9]
@@ -42,13 +42,28 @@ class Simulator:
     seed: int
     redraw_delays: bool = False
 
-    def run(
-        self,
-        scenarios: pd.DataFrame,
-        threads: int | None = None,
-        on_progress: Callable[[int], object] = lambda done: None,
-    ) -> pd.DataFrame:
+    def run(self, scenarios: pd.DataFrame, threads: int | None = None) -> pd.DataFrame:
         """Totals, ``day_a``, the final population and the window, in the scenarios' order."""
+        rows = self._in_chunks(self._outcomes, scenarios, threads, lambda done: None)
+        columns = [*TOTALS, "day_a", "final_population", *WINDOW_COLUMNS]
+        return pd.DataFrame(rows, scenarios.index, columns).astype({"day_a": np.int64})
+
+    def totals(
+        self, scenarios: pd.DataFrame, threads: int | None, on_progress: Callable[[int], object]
+    ) -> pd.DataFrame:
+        """The same totals as ``run``'s, and nothing else."""
+        rows = self._in_chunks(
+            lambda some: self._finished(some).totals, scenarios, threads, on_progress
+        )
+        return pd.DataFrame(rows, scenarios.index, TOTALS)
+
+    def _in_chunks(
+        self,
+        simulate: Callable[[pd.DataFrame], Floats],
+        scenarios: pd.DataFrame,
+        threads: int | None,
+        on_progress: Callable[[int], object],
+    ) -> Floats:
         beta, gamma, omega = daily_rates(scenarios, self.dynamics).T
         # Alike scenarios are in the same phase on the same day, so their lanes skip the same work.
         order = np.lexsort((beta - gamma - omega, self._overdraws(gamma + omega)))
@@ -56,10 +71,10 @@ class Simulator:
         parts = []
         with ThreadPoolExecutor(threads or numba.config.NUMBA_NUM_THREADS) as pool:
             # Last first: the slowest chunks sort to the end, and should not be left to run alone.
-            for part in pool.map(lambda rows: self._outcomes(scenarios.iloc[rows]), chunks[::-1]):
+            for part in pool.map(lambda rows: simulate(scenarios.iloc[rows]), chunks[::-1]):
                 parts.append(part)
                 on_progress(len(part))
-        return pd.concat(parts[::-1]).iloc[np.argsort(order)].set_axis(scenarios.index)
+        return np.concatenate(parts[::-1])[np.argsort(order)]
 
     def trajectories(self, scenarios: pd.DataFrame) -> list[Trajectory]:
         """Every day of every country, with no early exit. About 10 MB a scenario."""
@@ -95,7 +110,7 @@ class Simulator:
             history=np.zeros((n if keep_history else 0, days, 7, countries)),
         )
 
-    def _outcomes(self, scenarios: pd.DataFrame) -> pd.DataFrame:
+    def _finished(self, scenarios: pd.DataFrame) -> Batch:
         batch = self._start(scenarios)
         network = build_network(self.world, self.dynamics)
         overdraws = self._overdraws(batch.rates[:, 1:].sum(axis=1))
@@ -121,8 +136,12 @@ class Simulator:
                 break
             # Regroup, so that lanes share untouched countries early on and closed ones later.
             rows = rows[np.lexsort((n_closed[rows], np.digitize(totals[rows, 0], _PHASES)))]
-        day_a = first_death_day(batch.daily[:, :end_day, NEW_DEAD])
-        outcomes = pd.DataFrame(totals, columns=TOTALS)
-        outcomes["day_a"] = day_a
-        outcomes["final_population"] = batch.people.sum(axis=(1, 2))
-        return outcomes.join(Window.cut(batch.daily, day_a, first_cases(scenarios)).to_frame())
+        return batch
+
+    def _outcomes(self, scenarios: pd.DataFrame) -> Floats:
+        batch = self._finished(scenarios)
+        day_a = first_death_day(batch.daily[:, :, NEW_DEAD])
+        window = Window.cut(batch.daily, day_a, first_cases(scenarios))
+        return np.column_stack(
+            [batch.totals, day_a, batch.people.sum(axis=(1, 2)), window.as_rows()]
+        )

@@ -16,7 +16,7 @@ def solve_sird(
     days: int,
     first_cases: int = 1,
 ) -> pd.DataFrame:
-    """From one case, the compartments at the end of each day and that day's new counts."""
+    """The compartments at the end of each day and that day's new counts."""
     beta, gamma, omega = r0 / recovery_days, 1 / recovery_days, mortality_rate
 
     def slopes(_: float, state: Floats) -> list[float]:

@@ -55,6 +55,6 @@ class Window:
     def from_frame(cls, frame: pd.DataFrame) -> Self:
         return cls(**{name: frame[columns].to_numpy(float) for name, columns in _COLUMNS.items()})
 
-    def to_frame(self) -> pd.DataFrame:
-        values = np.hstack([getattr(self, name) for name in _COLUMNS])
-        return pd.DataFrame(values, columns=WINDOW_COLUMNS)
+    def as_rows(self) -> Floats:
+        """With the columns ``WINDOW_COLUMNS``."""
+        return np.hstack([getattr(self, name) for name in _COLUMNS])

@@ -1,2 +1,0 @@
-# Hydra overrides for this study, for example: overrides: [study=covid_example]
-overrides: []

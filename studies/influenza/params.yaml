@@ -1,2 +1,0 @@
-# Hydra overrides for this study, for example: overrides: [study=influenza_example]
-overrides: []
