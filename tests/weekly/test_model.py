@@ -86,14 +86,22 @@ def test_the_unit_of_a_rate_and_the_order_of_places_do_not_matter():
     np.testing.assert_allclose(model.forecast(rates.iloc[:, ::-1], 4)[::-1], expected, rtol=1e-3)
 
 
+@pytest.mark.parametrize(("growth", "low", "high"), [(0.25, 1.3, 2), (-0.25, 0.5, 0.85)])
+def test_a_clean_exponential_is_forecast_to_go_on(growth, low, high):
+    counts = table((2000 * np.exp(growth * np.arange(12))).round())
+    assert low < shipped_model().forecast(counts, 2)[0, 1, MEDIAN] / counts.iloc[-1, 0] < high
+
+
 def test_late_reports_are_learned_from_vintages():
     final = steady()
     vintages = {final.index[n]: as_first_reported(final, n, 0.7) for n in range(40, 60)}
     counts = as_first_reported(final, 60, 0.7)
     informed = shipped_model().forecast(counts, 1, vintages=vintages)[:, 0, MEDIAN]
-    uninformed = shipped_model().forecast(counts, 1)[:, 0, MEDIAN]
+    # The same fall, from a source that has never revised a week, is more likely to be real.
+    prompt = {final.index[n]: final.iloc[:n] for n in range(40, 60)}
+    unrevised = shipped_model().forecast(counts, 1, vintages=prompt)[:, 0, MEDIAN]
     assert informed.mean() == pytest.approx(500, rel=0.08)
-    assert uninformed.mean() < 0.95 * informed.mean()
+    assert unrevised.mean() < 0.95 * informed.mean()
 
 
 @pytest.mark.parametrize(("error", "low", "high"), [(0.5, 0.8, 0.9), (1, 0.95, 1.05), (2, 1.5, 2)])
