@@ -124,8 +124,9 @@ def test_a_projects_own_model_answers_and_says_what_it_learned_from(tmp_path):
     details = {"smoke": True, "recipe": {"histories": {"own.csv": "2031-01-04"}}}
     model = replace(shipped_model(), members=shipped_model().members[:1], shares=(1.0,))
     folder = Project(tmp_path).of_task("weekly").models / "own"
-    validation = {model.objective: 1.0}
-    save_bundle(folder, model, lambda draft: None, "weekly", validation=validation, **details)
+    details["validation"] = {model.objective: 1.0}
+    sample = pd.DataFrame(0.0, [0], model.feature_names)
+    save_bundle(folder, model, sample, lambda draft: None, "weekly", **details)
     smoke, hindsight = api.forecast(final_counts()).warnings
     assert "this project's champion" in smoke
     assert "from a smoke run" in smoke
