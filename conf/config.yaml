@@ -23,7 +23,7 @@ closures:
 prediction: quantiles
 escape_classifier: # each family's parameters for that chance
   xgboost: { rounds: 200, patience: 20, learning_rate: 0.08, max_depth: 7, colsample_bynode: 0.3 }
-  selu: { layers: 3, units: 48, learning_rate: 0.005, batch_size: 1024, epochs: 20, patience: 20 }
+  selu: { layers: 3, units: 48, learning_rate: 0.005, batch_size: 1024, epochs: 10, patience: 10 }
 
 # Error-guided simulation: extra training scenarios where a pilot model does worst.
 refine:
@@ -35,9 +35,9 @@ refine:
 compare:
   baselines: [dummy, sgd, ridge, svr, tree, forest]
   folds: 3
-  rows: 12000
+  rows: 7500
   svr_rows: 5000 # SVR's cost grows with the square of its rows or worse
-  learning_curve: [2000] # training sizes to add to each family's curve
+  learning_curve: [1000] # training sizes to add to each family's curve
 
 tracking:
   experiment: pandemic-scope

@@ -8,7 +8,7 @@ defaults:
 prediction: mean
 scenarios: { train: 450000, validation: 50000, test: 120000 }
 refine: { scenarios: 50000 }
-search: { trials: 8, warmup_reports: 5 }
+search: { trials: 8, rows: 110000, warmup_reports: 5 }
 model:
   xgboost:
     params: { rounds: 600, patience: 30, learning_rate: 0.1, max_depth: 9 }

@@ -7,7 +7,7 @@ params:
   units: 70
   learning_rate: 0.004
   batch_size: 1024
-  epochs: 3
+  epochs: 4
   patience: 6
 
 space:

@@ -5,4 +5,4 @@ sampler: bayesian # TPE in Optuna, a Gaussian process in Keras Tuner. Or random,
 pruner: median # or percentile (keeps the best quarter), both for Optuna only; hyperband; or none
 startup_trials: 3 # finished before the sampler and the pruner use past results
 warmup_reports: 0 # points on a trial's curve before it can be pruned
-rows: 110000 # the most training rows that a trial sees
+rows: 30000 # the most training rows that a trial sees

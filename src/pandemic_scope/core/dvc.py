@@ -18,6 +18,7 @@ def repro(folder: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         mistake = Path(scratch, "mistake")
         environment = {**os.environ, "PATH": path, MISTAKE_FILE_VARIABLE: str(mistake)}
+        environment.setdefault("MALLOC_ARENA_MAX", "1")  # or each thread keeps what it frees
         command = [sys.executable, "-m", "dvc", "repro"]
         status = subprocess.run(command, cwd=folder, env=environment, check=False).returncode
         if status:

@@ -65,7 +65,7 @@ def resolved_task(project: Project) -> Task[Any]:
 
 
 def prepare_pipeline(root: Project, overrides: Sequence[str]) -> Task[Any]:
-    """The task that ``overrides`` choose, in its own configured pipeline.
+    """The task that ``overrides`` choose, in a pipeline that is ready to run.
 
     The pipeline at the project's root serves the task that its config names without them. Any
     other gets a folder under tasks/, so that training one never disturbs another.
@@ -83,7 +83,8 @@ def prepare_pipeline(root: Project, overrides: Sequence[str]) -> Task[Any]:
     store_run_overrides(project, combined if project.task else list(overrides))
     if not place_starter_data(project.raw) and not project.raw.exists():
         raise UserError(f"{project.raw} is missing, and is not the starter data: run `dvc pull`")
-    configure(project)  # DVC cannot see that a library was upgraded, but it sees this file change
+    if (project.pipeline / "dvc.lock").exists():
+        configure(project)  # DVC cannot see a library's upgrade, but it sees resolved.yaml change
     log.info("Running the pipeline with %s", " ".join(combined) or "the default config")
     return replace(task, project=project)
 

@@ -20,6 +20,8 @@ from pandemic_scope.learning.task import Task
 
 log = logging.getLogger(__name__)
 
+_MOST_AT_ONCE = 4  # shards, which bounds the memory
+
 
 def world(task: Task[Any]) -> None:
     with atomic_folder(task.project.data("world")) as draft:
@@ -57,7 +59,7 @@ def refine(task: Task[Any]) -> None:
 def split_features(task: Task[Any], simulations: Path, split: str) -> pd.DataFrame:
     names = read_json(simulations / MANIFEST)["files"]
     shard_count = sum(name.startswith(f"{split}-") for name in names)
-    threads = task.config.engine.threads or usable_cores()
+    threads = min(task.config.engine.threads or usable_cores(), _MOST_AT_ONCE)
     shards = (rows for _, rows in read_shards(simulations, split) if len(rows))
     tables: list[pd.DataFrame] = []
     simulated = 0

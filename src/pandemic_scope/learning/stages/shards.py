@@ -4,8 +4,9 @@ import dataclasses
 import hashlib
 import logging
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,9 @@ from pydantic import BaseModel
 
 from pandemic_scope.core.arrays import Ints
 from pandemic_scope.core.dependencies import Dependencies
-from pandemic_scope.core.engine import open_engine
+from pandemic_scope.core.engine import EngineSettings, open_engine, usable_cores
 from pandemic_scope.core.progress import progress_bar
+from pandemic_scope.core.side_by_side import side_by_side
 from pandemic_scope.core.storage import (
     atomic_folder,
     checksum,
@@ -29,6 +31,8 @@ from pandemic_scope.core.storage import (
 from pandemic_scope.learning.task import ShardSimulator, Task
 
 log = logging.getLogger(__name__)
+
+_MOST_AT_ONCE = 4  # which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,24 @@ class ShardCache:
         write_text(self.path(shard).with_suffix(".sha256"), hashlib.sha256(content).hexdigest())
 
 
+def _simulated(
+    simulator: ShardSimulator, shards: list[Shard], settings: EngineSettings
+) -> Iterator[tuple[Shard, bytes]]:
+    if settings.name == "dask":
+        with open_engine(settings) as engine:
+            jobs = ((shard, (simulator, shard, engine.threads)) for shard in shards)
+            for shard, future in engine.run(simulate_shard, jobs):
+                yield shard, future.result()
+        return
+    # A shard to each core, because drawing a shard and encoding it use only one.
+    cores = settings.threads or usable_cores()
+    at_once = min(cores, _MOST_AT_ONCE)
+    for start in range(0, len(shards), at_once):
+        batch = shards[start : start + at_once]
+        work = [partial(simulate_shard, simulator, shard, cores // len(batch)) for shard in batch]
+        yield from zip(batch, side_by_side(work), strict=True)
+
+
 def write_shards(task: Task[Any], splits: Mapping[str, range | Ints], target: Path) -> None:
     """Fill the sealed folder ``target`` with these scenarios, simulating those not yet kept."""
     make_folder(target.parent)
@@ -102,13 +124,9 @@ def write_shards(task: Task[Any], splits: Mapping[str, range | Ints], target: Pa
     kept = total - sum(len(shard.ids) for shard in missing)
     log.info("Simulating %s scenarios; %s are kept from before", f"{total - kept:,}", f"{kept:,}")
 
-    with (
-        open_engine(task.config.engine) as engine,
-        progress_bar("Simulating", total, "scenarios", done=kept) as bar,
-    ):
-        jobs = ((shard, (simulator, shard, engine.threads)) for shard in missing)
-        for shard, future in engine.run(simulate_shard, jobs):
-            cache.add(shard, future.result())
+    with progress_bar("Simulating", total, "scenarios", done=kept) as bar:
+        for shard, content in _simulated(simulator, missing, task.config.engine):
+            cache.add(shard, content)
             bar.update(len(shard.ids))
 
     with atomic_folder(target) as draft:

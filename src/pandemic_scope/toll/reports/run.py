@@ -21,7 +21,7 @@ from pandemic_scope.toll.reports import model_figures as draw
 if TYPE_CHECKING:
     from pandemic_scope.toll.task import TollTask
 
-_IMPORTANCE_ROWS = 5000
+_IMPORTANCE_ROWS = 2500
 
 
 def _importances(task: "TollTask", bundles: Mapping[str, Bundle]) -> pd.DataFrame:
