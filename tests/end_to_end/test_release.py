@@ -61,7 +61,7 @@ import inspect, json, os, sys
 import mlflow, numpy
 import pandemic_scope
 from pandemic_scope import api
-from pandemic_scope.pipeline.params import store_run_overrides
+from pandemic_scope.pipeline.params import store_overrides
 from pandemic_scope.pipeline.project import Project
 from pandemic_scope.pipeline.stages import STAGES, run_stage
 
@@ -70,7 +70,7 @@ commands, smoke = json.loads(sys.argv[1])
 api.command("init", "project")
 os.chdir("project")
 for overrides in (["experiment=realistic_smoke", "model=xgboost"], smoke):
-    store_run_overrides(Project.find(), overrides)
+    store_overrides(Project.find(), overrides)
     for stage in STAGES:
         run_stage(stage, Project.find())
 kept = {name: api.command(*words) for name, words in commands.items()}
