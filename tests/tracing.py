@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pandemic_scope.core.source import read_source
 
 # They start the stage, and work out the very thing that is being checked.
-_HARNESS = ("core.dependencies", "core.source", "core.resolved", "core.subjects")
+_HARNESS = ("cli.main", "core.dependencies", "core.source", "core.resolved", "core.subjects")
 
 
 def _definitions_at(module, line):
@@ -57,7 +57,7 @@ def running_only(dependencies):
             for text in _definitions_at(module, code.co_firstlineno)
         )
     ]
-    assert not missed
+    assert not missed, missed
 
 
 def _is_importing(frame):

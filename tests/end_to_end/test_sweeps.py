@@ -124,8 +124,8 @@ def test_a_remote_mlflow_server_holds_the_runs_and_the_models(
 
 
 def test_a_last_fit_that_goes_wrong_gives_way_to_the_best_trials_parameters(tiny, pscope):
-    result = pscope.json("sweep", "model.xgboost.final.rounds=1")
-    assert result["final_model"]["log10_mae"] == pytest.approx(result["best_value"])
+    result = pscope.json("sweep", "prediction=mean", "model.xgboost.final.rounds=1")
+    assert result["final_model"]["rmse"] == pytest.approx(result["best_value"])
 
 
 RIDGE = """

@@ -197,6 +197,4 @@ class Registry:
         source = f"{self._client.get_run(run_id).info.artifact_uri}/model"
         tags = {key: value for key, value in tags.items() if not key.startswith("mlflow.")}
         tags |= {"digest": bundle.digest, "model_id": model_id}
-        return self._client.create_model_version(
-            self.name, source, run_id, tags=tags, model_id=model_id
-        )
+        return self._client.create_model_version(self.name, source, run_id, tags=tags)
