@@ -25,6 +25,7 @@ from pandemic_scope.outbreak.config import CovidConfig
 from pandemic_scope.outbreak.forecaster import OutbreakForecaster, first_death
 from pandemic_scope.outbreak.reports.covid import covid_report
 from pandemic_scope.outbreak.simulation.settings import HORIZONS
+from pandemic_scope.outbreak.task import OutbreakTask
 from pandemic_scope.studies.checks import case_suites
 from pandemic_scope.studies.study import Inputs, Study
 from pandemic_scope.toll import api as toll
@@ -124,4 +125,5 @@ STUDY = Study(
     case_suites,
     {"tuning": partial(_score, "tuning"), "scored": partial(_score, "scored")},
     outside=_outside,
+    task=OutbreakTask,
 )

@@ -85,7 +85,7 @@ def stage_needs(study: Study, stage: str, outside: Any = None) -> StageNeeds:
         return StageNeeds(Dependencies(_join_reports))
     if stage == "data":
         return StageNeeds(Dependencies(_place_data, study.suites), outside)
-    return StageNeeds(Dependencies(_run_step, study.steps[stage]), outside)
+    return StageNeeds(Dependencies(_run_step, study.steps[stage], interface=study.task), outside)
 
 
 def run_study_stage(name: str, project: Project) -> None:

@@ -31,6 +31,8 @@ class Study:
     after: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Names anything else that the steps depend on and DVC cannot see, such as a registered model.
     outside: Callable[[Project, Any], str] = lambda project, config: ""
+    # The task whose model the steps load. It is found by name, so no import leads to its code.
+    task: type | None = None
 
 
 def study_config(kind: type[_Config], project: Project, overrides: Sequence[str]) -> _Config:
