@@ -66,7 +66,7 @@ def add_commands(commands: Any) -> None:
 def predict(arguments: argparse.Namespace) -> Result:
     from pandemic_scope.core.config.common import CommonConfig
     from pandemic_scope.data.api import region_counts
-    from pandemic_scope.learning.champions import find_model
+    from pandemic_scope.learning.champions import find_model, require_model
     from pandemic_scope.learning.configure import command_content, task_named_in
 
     files, project = files_of(arguments), Project.find(required=False)
@@ -82,7 +82,11 @@ def predict(arguments: argparse.Namespace) -> Result:
     if second and not is_trained(task) and is_trained(second[0]):
         task = second[0]
     if task == "toll":
-        return _predict_toll(arguments, counts.until_flag(arguments.until), model)
+        if not (origin := arguments.origin or counts.code):
+            # Name a missing model first: without one, --origin would not help.
+            require_model(project, config.tracking, task, arguments.model_version)
+            raise UserError("give --origin, the country where the outbreak began")
+        return _predict_toll(arguments, counts.until_flag(arguments.until), origin, model)
 
     from pandemic_scope.outbreak.api import predict_outbreak
     from pandemic_scope.studies.publish import publish
@@ -113,11 +117,11 @@ def _tasks_to_try(arguments: argparse.Namespace, configured: str) -> list[str]:
     return ["toll", "outbreak"] if arguments.origin else ["outbreak", "toll"]
 
 
-def _predict_toll(arguments: argparse.Namespace, counts: "Counts", model: dict[str, Any]) -> Result:
+def _predict_toll(
+    arguments: argparse.Namespace, counts: "Counts", origin: str, model: dict[str, Any]
+) -> Result:
     from pandemic_scope.toll import api as toll
 
-    if not (origin := arguments.origin or counts.code):
-        raise UserError("give --origin, the country where the outbreak began")
     report = toll.predict(
         counts,
         origin,
