@@ -111,7 +111,9 @@ def test_forecasting_from_bad_and_good_uploads(explorer, taught, tmp_path):
     page.get_by_text("If the file is ambiguous").click()
     page.locator("#columns").fill(f"total_cases={MARKUP}")
     page.locator("#columns").press("Enter")
-    expect(page.locator("#reading")).to_contain_text(f"cases from the cumulative column {MARKUP}")
+    expect(page.locator("#reading")).to_contain_text(
+        f"cases from the running totals in column {MARKUP}"
+    )
     expect(page.locator("#outlook")).to_contain_text("cannot be validated")
     expect(page.locator("#fan .point").first).to_be_attached()
     assert page.locator("main img").count() == 0
@@ -121,7 +123,7 @@ def test_forecasting_from_bad_and_good_uploads(explorer, taught, tmp_path):
     assert saved["target"].tolist() == ["deaths_4w", "deaths_12w", "deaths_world"]
 
     page.locator("#pasted").fill(table.head(30).to_csv(index=False, sep="\t"))
-    expect(page.locator("#reading")).to_contain_text("30 days")
+    expect(page.locator("#reading")).to_contain_text("30 daily report")
 
 
 def test_the_mlflow_ui_opens_on_the_runs(taught, start, tmp_path):
