@@ -12,13 +12,14 @@ _HARNESS = ("cli.main", "core.dependencies", "core.source", "core.resolved", "co
 
 
 def _definitions_at(module, line):
-    """The texts of the top-level statement that holds this line, and of the class's member."""
+    """The texts of the top-level statement, class member and lambda that hold this line."""
     source = read_source(module)
     statements = [statement for named in source.definitions.values() for statement in named]
     members = [item for s in statements if isinstance(s, ast.ClassDef) for item in s.body]
+    lambdas = [node for s in statements for node in ast.walk(s) if isinstance(node, ast.Lambda)]
     return {
         ast.unparse(node)
-        for node in [*statements, *members, *source.side_effects]
+        for node in [*statements, *members, *lambdas, *source.side_effects]
         if min(n.lineno for n in [node, *getattr(node, "decorator_list", [])])
         <= line
         <= node.end_lineno
