@@ -54,7 +54,10 @@ def test_a_batch_keeps_its_order_and_columns_and_agrees_with_the_api(pscope):
     world = api.load_world()
     simulations = api.simulate(world, given)
     np.testing.assert_allclose(written[TOTALS], simulations[TOTALS])
-    assert api.compute_features(world, simulations).shape == (4, 19)
+    thesis = api.compute_features(world, simulations, overrides=["features=thesis"])
+    assert thesis.shape == (4, 19)
+    # The default set adds to the thesis's features, which older models still read from it.
+    pd.testing.assert_frame_equal(api.compute_features(world, simulations)[thesis.columns], thesis)
 
 
 def test_a_batch_on_the_thesiss_world(pscope, reference):
